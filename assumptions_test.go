@@ -12,9 +12,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"deadlint/internal/cases"
-	"deadlint/internal/ledger"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/cases"
+	"deadlint/internal/tooling/testenv"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/report"
 )
 

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
 	"deadlint/locks"
 	"deadlint/summary"
 )

@@ -9,8 +9,8 @@ import (
 	"sync"
 
 	"deadlint/afg"
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/flow"
 	"deadlint/summary"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 func TestDumpShowsOneFunctionAtEachStage(t *testing.T) {

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks"
 	"deadlint/report"
 	"deadlint/summary"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"deadlint/internal/inventory"
+	"deadlint/internal/verdict/inventory"
 	"deadlint/locks"
 )
 

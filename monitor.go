@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"deadlint/internal/trace"
+	"deadlint/internal/runs/trace"
 )
 
 // A Monitor holds a run against the analysis while the run goes on. The run's trace is written to it.

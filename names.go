@@ -1,7 +1,7 @@
 package deadlint
 
 import (
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
 	"deadlint/locks"
 	"deadlint/summary"
 )

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/pointsto"
-	"deadlint/internal/trace"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/pointsto"
+	"deadlint/internal/runs/trace"
 	"deadlint/locks"
 	"deadlint/report"
 	"deadlint/summary"

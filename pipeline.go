@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"deadlint/afg"
-	"deadlint/internal/config"
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
-	"deadlint/internal/load"
+	"deadlint/internal/input/config"
+	"deadlint/internal/input/load"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks"
 	"deadlint/summary"
 )

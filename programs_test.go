@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"deadlint"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 // databaseOf copies a project of testdata/programs, and lists sources in a database that says nothing of links.

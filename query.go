@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"deadlint/internal/query"
+	"deadlint/internal/verdict/query"
 	"deadlint/summary"
 )
 

@@ -10,11 +10,11 @@ import (
 	"path/filepath"
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/load"
-	"deadlint/internal/model"
-	"deadlint/internal/textfile"
-	"deadlint/internal/wire"
+	"deadlint/internal/base/textfile"
+	"deadlint/internal/input/load"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/wire"
 	"deadlint/locks"
 	"deadlint/summary"
 )

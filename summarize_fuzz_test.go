@@ -14,8 +14,8 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"deadlint/internal/testenv"
-	"deadlint/internal/wire"
+	"deadlint/internal/solver/wire"
+	"deadlint/internal/tooling/testenv"
 )
 
 var alterations = flag.Int("alterations", 100, "how many altered copies of each summary are tried")
@@ -75,7 +75,7 @@ func fuzzSeeds(t testing.TB) []fuzzSeed {
 	seeds := []fuzzSeed{{expanded(t, summaryOf(t, sampleBitcode(t, "queue.c"))), sampleBitcode(t, "client.c")}}
 	for _, name := range []string{"bug_library_thread_runs_client_job.c", "bug_kind_set_in_library.c", "bug_virtual_interface_order.cpp"} {
 		half := func(which string) string {
-			return testenv.Clang(t).Bitcode(t, "testdata/cases/library-more/"+name, which, "-O1")
+			return testenv.Clang(t).Bitcode(t, "testdata/cases/clients/"+name, which, "-O1")
 		}
 		seeds = append(seeds, fuzzSeed{expanded(t, summaryOf(t, half("-DLIBRARY"))), half("-DCLIENT")})
 	}

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"deadlint/internal/testenv"
-	"deadlint/internal/wire"
+	"deadlint/internal/solver/wire"
+	"deadlint/internal/tooling/testenv"
 )
 
 var updateSample = flag.Bool("update", false, "write the sample summary anew; only until its format is released")

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
 	"deadlint/report"
 	"deadlint/summary"
 )

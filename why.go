@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"deadlint/internal/why"
+	"deadlint/internal/verdict/why"
 	"deadlint/locks"
 )
 

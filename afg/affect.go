@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/flow"
+	"deadlint/internal/solver/term"
 )
 
 type assignKind uint8

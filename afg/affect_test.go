@@ -9,8 +9,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/summarytest"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/tooling/summarytest"
 	"deadlint/summary"
 )
 

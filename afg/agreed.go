@@ -3,7 +3,7 @@ package afg
 import (
 	"slices"
 
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 )
 
 // A sureChange is one that a callee makes whenever it returns, in its caller's terms.

@@ -1,6 +1,6 @@
 package afg
 
-import "deadlint/internal/ledger"
+import "deadlint/internal/verdict/ledger"
 
 // The guesses of this package that can hide a finding.
 var (

@@ -4,11 +4,11 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/flow"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 )
 
 func (b *Builder) beginSite(index int32, in *ir.Inst) {

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"deadlint/afg"
-	"deadlint/internal/summarytest"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/summarytest"
+	"deadlint/internal/tooling/testenv"
 	"deadlint/summary"
 )
 

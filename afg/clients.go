@@ -1,8 +1,8 @@
 package afg
 
 import (
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 )
 
 // Withhold keeps the changes to a ghost cell out of the interface of the function just built.

@@ -1,6 +1,6 @@
 package afg
 
-import "deadlint/internal/term"
+import "deadlint/internal/solver/term"
 
 // constructed gives the new object that a function leaves in an out-parameter, or in another
 // new object, if it leaves nothing else there. On which paths is not told: a new object may be null anyway.

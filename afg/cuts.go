@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/solver/term"
 )
 
 // This file has what is done where exact conditions cost too much, even when abridged.

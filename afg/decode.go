@@ -3,10 +3,10 @@ package afg
 import (
 	"math"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/solver/wire"
 )
 
 // A Decoder reads what an [Encoder] wrote, and checks every index. Its results may be used once its

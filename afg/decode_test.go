@@ -4,9 +4,9 @@ import (
 	"testing"
 
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/solver/wire"
 )
 
 // A choice among ghost cells that hangs on too many tests becomes an unknown value, and stays a cell.

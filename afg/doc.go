@@ -1,7 +1,7 @@
 // Package afg builds the assign-fetch graph of a function, after sections 3 and 4 of Brand, Buss and
 // Sreedhar, "Increasing Accuracy of Pointer Analysis to Find Concurrency Bugs".
 //
-// The nodes are symbolic values (internal/term). An assign edge leads from an address, a base and a
+// The nodes are symbolic values (internal/solver/term). An assign edge leads from an address, a base and a
 // byte offset, to the value stored there, and carries its condition and its place in the flow graph.
 // A fetch is resolved against the assigns to its base by the affect relation: an assign counts if it
 // precedes the fetch by rank, under the conditions of both, less those of the assigns in between

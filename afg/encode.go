@@ -4,10 +4,10 @@ import (
 	"hash/fnv"
 	"iter"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/solver/wire"
 )
 
 // An Encoder writes graphs and interfaces. Its functions write what refers to the rest of a program.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"deadlint/afg"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
 )
 
 // A step sets one of three flags, if another has some value. The flags are the bits of a state.

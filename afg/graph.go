@@ -2,10 +2,10 @@ package afg
 
 import (
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 )
 
 // Precision selects how much of the affect relation is used: the levels of the paper's Table 1.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 )
 
 // A guard is a local object that holds the address of a ghost cell, and perhaps a flag that tells whether

@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"deadlint/cond"
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/flow"
+	"deadlint/internal/solver/term"
 )
 
 // evaluate runs one instruction that is neither a phi nor a terminator.

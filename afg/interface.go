@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 )
 
 // An Interface is what a caller can observe of a function. It is immutable.

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 )
 
 // This file works out what a function does to memory, as its callers see it.

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 )
 
 // This file works out what a function does to ghost cells, as its callers see it.

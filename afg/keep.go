@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/solver/term"
 )
 
 // Keep gives a compact copy of the graph just built, with what can still matter at its sites.

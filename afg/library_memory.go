@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/solver/term"
 )
 
 // neededAssigns marks the assigns that another function may meet, and that are worth their place.

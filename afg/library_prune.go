@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/solver/term"
 )
 
 // A pruner cuts a graph down to what its callees and callers can observe.

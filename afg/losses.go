@@ -3,9 +3,9 @@ package afg
 import (
 	"slices"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 )
 
 // A Loss says that the graph does not know all that happens to a ghost cell, and why.

@@ -2,10 +2,10 @@ package afg
 
 import (
 	"deadlint/cond"
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/flow"
+	"deadlint/internal/solver/term"
 )
 
 func (b *Builder) here() point { return point{int32(len(b.assigns)), b.guard, b.flow, b.node} }

@@ -2,7 +2,7 @@ package afg
 
 import (
 	"deadlint/cond"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 )
 
 // ruleOutNull drops the paths on which a push was made for a null address, if a test could tell them

@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/flow"
+	"deadlint/internal/solver/term"
 )
 
 // A poll is a read that expects another thread to write: an atomic or volatile one, or one under a lock.

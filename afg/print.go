@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 )
 
 var exitNames = [exitKinds]string{"return", "throw", "quit", "jump"}

@@ -2,7 +2,7 @@ package afg
 
 import (
 	"deadlint/cond"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 )
 
 // registers holds the assigns to promoted stack slots. They are resolved as other assigns are, but

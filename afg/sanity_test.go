@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 )
 
 // Check holds the graph just built, and its interface, to their invariants. The tests run it on every graph.

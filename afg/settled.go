@@ -2,7 +2,7 @@ package afg
 
 import (
 	"deadlint/cond"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 )
 
 // This file lets a client read a function as it is meant, where it has settled that by other means.

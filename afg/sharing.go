@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/flow"
+	"deadlint/internal/solver/term"
 )
 
 // sharing decides when two reads of one place, or two like calls, may give different results.

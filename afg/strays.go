@@ -3,8 +3,8 @@ package afg
 import (
 	"slices"
 
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/solver/term"
 )
 
 // A stray is an entry that a function may leave in a ghost cell for which its caller has no name.

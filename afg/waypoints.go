@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
 )
 
 // A waypoint is a join that has a variable of its own, in place of what its condition forgot.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 // walkThroughEdits checks what each edit reruns. build returns the deadlint outputs that it made anew.

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"deadlint/internal/sariftest"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/sariftest"
+	"deadlint/internal/tooling/testenv"
 )
 
 // A workspace is a copy of the example, outside the checkout, in a git repository.

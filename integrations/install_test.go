@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 // newUserWorkspace keeps deadlint's cache out of the user's, and Go's where it is.
@@ -27,7 +27,7 @@ func (w *workspace) checkExampleWith(program string) {
 func TestInstallFromArchive(t *testing.T) {
 	w := newUserWorkspace(t)
 	for _, dir := range []string{".", "again"} {
-		w.run("go", "-C", testenv.Root(t), "run", "./internal/release", "-o", w.path(dir), "-platforms", runtime.GOOS+"/"+runtime.GOARCH, "v1.2.3")
+		w.run("go", "-C", testenv.Root(t), "run", "./internal/tooling/release", "-o", w.path(dir), "-platforms", runtime.GOOS+"/"+runtime.GOARCH, "v1.2.3")
 	}
 	if w.read("SHA256SUMS") != w.read("again/SHA256SUMS") {
 		t.Error("two releases of the same sources differ")

@@ -11,7 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 // The scripts of the two CI systems run here under bash, with the variables that those would set.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"io"
 
-	"deadlint/internal/inventory"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/verdict/inventory"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/audit"
 	"deadlint/locks/internal/contract"
 	"deadlint/locks/internal/facts"

@@ -3,7 +3,7 @@ package locks
 import (
 	"slices"
 
-	"deadlint/internal/ledger"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/audit"
 	"deadlint/locks/internal/rule"
 	"deadlint/locks/internal/witness"

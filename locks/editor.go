@@ -1,7 +1,7 @@
 package locks
 
 import (
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
 	"deadlint/locks/internal/layer"
 	"deadlint/summary"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"deadlint"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 	"deadlint/report"
 )
 

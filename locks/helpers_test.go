@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"deadlint"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 const prelude = `#include <pthread.h>

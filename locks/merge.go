@@ -3,7 +3,7 @@ package locks
 import (
 	"slices"
 
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
 	"deadlint/locks/internal/rule"
 	"deadlint/report"
 )

@@ -30,7 +30,7 @@ func TestLocksKnownByNumber(t *testing.T) {
 	}
 }
 
-// The cases in testdata/cases/regressions check that these are found; here the names are checked.
+// The cases in testdata/cases check that these are found; here the names are checked.
 func TestLocksAreNamedAfterTheirOwners(t *testing.T) {
 	const cycle = `static pthread_mutex_t global;
 void f(PARAMETER) { OWNER; nest(LOCK, global); }

@@ -3,8 +3,8 @@ package locks
 import (
 	"slices"
 
-	"deadlint/internal/model"
-	"deadlint/internal/pointsto"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/pointsto"
 	"deadlint/locks/internal/facts"
 )
 

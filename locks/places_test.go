@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"deadlint"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 // All users of a wrapper share the operation inside it, so that place would tell them nothing.

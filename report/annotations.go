@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/source"
 )
 
 // annotation tells a finding in a few plain sentences, for systems that show one text at one line.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"deadlint/internal/layout"
+	"deadlint/internal/program/layout"
 )
 
 // A cyclePicture is a ring of locks and threads: each lock points at the thread

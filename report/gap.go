@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/source"
 )
 
 // A Gap is code that looks as if it locks, and that was not checked.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/layout"
-	"deadlint/internal/source"
+	"deadlint/internal/program/layout"
+	"deadlint/internal/verdict/source"
 )
 
 var graphFormats = map[string]func(*writer, hierarchy) error{"dot": (*writer).dot, "svg": (*writer).svg}

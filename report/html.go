@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/rules"
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/rules"
+	"deadlint/internal/verdict/source"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/source"
 )
 
 // outline gives a thread's steps as people read them: without plumbing, the way to the first lock, or repeats.

@@ -17,7 +17,7 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/source"
 )
 
 // Options says how to write a report. The zero value is ready to use.

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"unicode/utf16"
 
-	"deadlint/internal/rules"
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/rules"
+	"deadlint/internal/verdict/source"
 )
 
 // The limits of GitHub code scanning.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"deadlint/internal/sariftest"
-	"deadlint/internal/source"
+	"deadlint/internal/tooling/sariftest"
+	"deadlint/internal/verdict/source"
 )
 
 func checkedSARIF(t *testing.T, opts Options, findings ...Finding) sariftest.Run {

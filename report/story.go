@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/source"
 )
 
 // decisive reports whether the step is part of the defect, and not only of the way there.

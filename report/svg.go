@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"deadlint/internal/layout"
-	"deadlint/internal/source"
+	"deadlint/internal/program/layout"
+	"deadlint/internal/verdict/source"
 )
 
 const svgStyle = `text{font:12px ui-monospace,Menlo,Consolas,"DejaVu Sans Mono",monospace;fill:#1f2328}` +

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/source"
 )
 
 // Terminal styles.

@@ -1,6 +1,6 @@
 package summary
 
-import "deadlint/internal/ir"
+import "deadlint/internal/program/ir"
 
 // Arguments gives the source's names for a function's arguments, as far as they are known.
 // Of a library's functions they are known only for those that clients can name.

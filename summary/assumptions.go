@@ -1,6 +1,6 @@
 package summary
 
-import "deadlint/internal/ledger"
+import "deadlint/internal/verdict/ledger"
 
 // The guesses of this package that can hide a finding.
 var (

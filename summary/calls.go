@@ -5,12 +5,12 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/settle"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/settle"
+	"deadlint/internal/solver/term"
 )
 
 // A Client gives meaning to the operations on threads and locks, as edits of the graph.

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 )
 
 // OfDifferentClasses reports whether the source's types show two addresses to be different things: no

@@ -1,8 +1,8 @@
 package summary
 
 import (
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/flow"
 )
 
 // Most global counters are statistics, which are stepped and printed. Only the others are worth a place

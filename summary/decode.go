@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/solver/wire"
 )
 
 // literalKind follows the kinds of global.

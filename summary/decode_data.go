@@ -1,8 +1,8 @@
 package summary
 
 import (
-	"deadlint/internal/ir"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/wire"
 )
 
 func (s *standIn) decodeData(r *wire.Reader) {

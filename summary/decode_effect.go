@@ -1,8 +1,8 @@
 package summary
 
 import (
-	"deadlint/internal/model"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/wire"
 )
 
 // An effectDecoder reads what an effectEncoder wrote.

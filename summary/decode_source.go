@@ -3,8 +3,8 @@ package summary
 import (
 	"math"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/wire"
 )
 
 // A typeDecoder reads references to types, and then the types.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/wire"
 )
 
 // An encoder writes the functions and variables that a program has bitcode for.

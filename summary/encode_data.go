@@ -1,9 +1,9 @@
 package summary
 
 import (
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/wire"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/wire"
 )
 
 // hasContents reports whether the file has a variable's initial bytes. A literal has no name there.

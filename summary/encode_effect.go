@@ -3,8 +3,8 @@ package summary
 import (
 	"fmt"
 
-	"deadlint/internal/model"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/wire"
 )
 
 // The codes of a reference to something that a section spells out where it is first needed.

@@ -3,8 +3,8 @@ package summary
 import (
 	"strconv"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/wire"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/wire"
 )
 
 // A numbering gives values their indices, in the order in which they first come.

@@ -3,9 +3,9 @@ package summary
 import (
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 )
 
 // A lock that is taken by a call may be released by inline code: one volatile store, or one piece of assembly.

@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/settle"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/settle"
+	"deadlint/internal/solver/term"
 )
 
 // A learner is a [Client] that learns as a program is built.

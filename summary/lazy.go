@@ -3,7 +3,7 @@ package summary
 import (
 	"slices"
 
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 )
 
 // A lock that is made on first use is one lock, not an old one on some paths and a new one on the others:

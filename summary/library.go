@@ -9,13 +9,13 @@ import (
 	"strings"
 
 	"deadlint/afg"
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/parallel"
-	"deadlint/internal/pointsto"
-	"deadlint/internal/term"
-	"deadlint/internal/wire"
+	"deadlint/internal/base/parallel"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/pointsto"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/solver/wire"
 )
 
 // The sections of a library's file. Those of code follow, one for every so many functions.

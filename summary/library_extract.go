@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 )
 
 // extracts gives, by global ID, what the file keeps of each function. Callees go first, since what

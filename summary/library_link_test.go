@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"deadlint/afg"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 	"deadlint/summary"
 )
 

@@ -4,7 +4,7 @@ import (
 	"sort"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
 )
 
 // sourceTables hold what a library's debug info said.

@@ -12,11 +12,11 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/bitcode"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
-	"deadlint/internal/testenv"
+	"deadlint/internal/input/bitcode"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/tooling/testenv"
 	"deadlint/locks"
 	"deadlint/summary"
 )
@@ -85,7 +85,7 @@ func symbol(t *testing.T, p *summary.Program, name string) *summary.Function {
 }
 
 func TestLibrarySurvivesWritingAndReading(t *testing.T) {
-	cases := check[[]string](t)(filepath.Glob("../testdata/cases/library*/bug_*"))
+	cases := slices.Concat(check[[]string](t)(filepath.Glob("../testdata/cases/library/bug_*")), check[[]string](t)(filepath.Glob("../testdata/cases/clients/bug_*")))
 	for i, source := range append(cases, "../testdata/library/queue.c") {
 		level := []string{"-O0", "-O2"}[i%2]
 		t.Run(filepath.Base(source)+level, func(t *testing.T) {

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 )
 
 // furtherConditions gives what must hold for an effect to happen, beside its When.

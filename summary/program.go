@@ -6,11 +6,11 @@ import (
 	"sync/atomic"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
-	"deadlint/internal/pointsto"
-	"deadlint/internal/settle"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/pointsto"
+	"deadlint/internal/program/settle"
+	"deadlint/internal/verdict/ledger"
 )
 
 // Config says how to summarise.

@@ -5,11 +5,11 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 )
 
 // What the C++ library throws is no evidence, except from the few functions that are there to reject bad

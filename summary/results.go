@@ -1,8 +1,8 @@
 package summary
 
 import (
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/flow"
 )
 
 // The graph takes a blocking acquisition to succeed, so it has no trace of what the code does about

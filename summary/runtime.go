@@ -6,8 +6,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
 )
 
 // A runtime calls the program's code in two ways that no call instruction shows.

@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/parallel"
-	"deadlint/internal/scc"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/base/parallel"
+	"deadlint/internal/base/scc"
+	"deadlint/internal/program/ir"
 )
 
 // Analyze builds the summary of every function.

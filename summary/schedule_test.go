@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"deadlint/internal/limits"
-	"deadlint/internal/summarytest"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/tooling/summarytest"
 	"deadlint/summary"
 )
 

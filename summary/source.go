@@ -2,7 +2,7 @@ package summary
 
 import (
 	"deadlint/afg"
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
 )
 
 // A source answers what a summary leaves to be looked up: bitcode, or the tables of a library.

@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 
-	"deadlint/internal/cxx"
-	"deadlint/internal/flow"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/parallel"
-	"deadlint/internal/pointsto"
+	"deadlint/internal/base/parallel"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/pointsto"
+	"deadlint/internal/solver/flow"
 )
 
 // A call is an edge of the call graph.

@@ -7,9 +7,9 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/model"
-	"deadlint/internal/settle"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/settle"
+	"deadlint/internal/solver/term"
 )
 
 // A member is a target of a call through a pointer that takes a lock, or releases one.

@@ -16,8 +16,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"deadlint"
-	"deadlint/internal/config"
-	"deadlint/internal/source"
+	"deadlint/internal/input/config"
+	"deadlint/internal/verdict/source"
 	"deadlint/report"
 )
 

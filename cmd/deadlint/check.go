@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/source"
 	"deadlint/report"
 )
 

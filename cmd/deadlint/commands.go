@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"deadlint"
-	"deadlint/internal/rules"
+	"deadlint/internal/verdict/rules"
 	"deadlint/report"
 )
 

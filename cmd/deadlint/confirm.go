@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/record"
-	"deadlint/internal/trace"
+	"deadlint/internal/runs/record"
+	"deadlint/internal/runs/trace"
 	"deadlint/report"
 )
 

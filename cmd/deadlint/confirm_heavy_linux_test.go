@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
-	"deadlint/internal/cases"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/cases"
+	"deadlint/internal/tooling/testenv"
 )
 
 var (

@@ -13,7 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"deadlint"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 func testdataFile(t *testing.T, name string) string {

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"deadlint/internal/spelling"
+	"deadlint/internal/base/spelling"
 )
 
 // A choice is the value of a flag that takes one of a few words.

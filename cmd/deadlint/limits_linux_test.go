@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 // underLimit runs a shell command in which $0 is deadlint, after ulimit with these arguments.

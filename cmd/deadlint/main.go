@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"deadlint"
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/source"
 )
 
 // version is set by release builds, with -ldflags "-X main.version=1.2.3".

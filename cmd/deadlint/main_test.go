@@ -16,7 +16,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"deadlint"
-	"deadlint/internal/sariftest"
+	"deadlint/internal/tooling/sariftest"
 	"deadlint/report"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"deadlint/internal/atomicfile"
+	"deadlint/internal/base/atomicfile"
 )
 
 // An output is where a command writes, and in which formats.

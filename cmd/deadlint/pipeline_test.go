@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"deadlint"
-	"deadlint/internal/rules"
-	"deadlint/internal/sariftest"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/sariftest"
+	"deadlint/internal/tooling/testenv"
+	"deadlint/internal/verdict/rules"
 )
 
 // analyzeToSARIF runs the real analysis, and gives its checked results and standard error.

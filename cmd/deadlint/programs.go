@@ -7,8 +7,8 @@ import (
 	"text/tabwriter"
 
 	"deadlint"
-	"deadlint/internal/load"
-	"deadlint/internal/source"
+	"deadlint/internal/input/load"
+	"deadlint/internal/verdict/source"
 )
 
 // listPrograms prints how the inputs are sorted into programs, in place of their analysis.

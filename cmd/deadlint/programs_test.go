@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"deadlint"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 func TestProgramsAreListedAndChosen(t *testing.T) {

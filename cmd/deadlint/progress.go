@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/term"
 
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/source"
 )
 
 // A progressBar redraws one line of a terminal.

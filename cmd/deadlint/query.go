@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"deadlint"
-	"deadlint/internal/query"
+	"deadlint/internal/verdict/query"
 )
 
 var querySubjects = map[string]string{

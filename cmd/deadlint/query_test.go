@@ -9,7 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 func queueBitcode(t *testing.T, flags ...string) string {

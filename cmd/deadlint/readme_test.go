@@ -13,7 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"deadlint"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 func readFile(t *testing.T, path string) []byte {

@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"deadlint"
-	"deadlint/internal/config"
-	"deadlint/internal/record"
-	"deadlint/internal/source"
-	"deadlint/internal/trace"
+	"deadlint/internal/input/config"
+	"deadlint/internal/runs/record"
+	"deadlint/internal/runs/trace"
+	"deadlint/internal/verdict/source"
 	"deadlint/report"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"deadlint"
-	"deadlint/internal/review"
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/review"
+	"deadlint/internal/verdict/source"
 	"deadlint/report"
 )
 

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 func TestClosedPipeEndsQuietly(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"deadlint"
-	"deadlint/internal/ledger"
-	"deadlint/internal/source"
+	"deadlint/internal/verdict/ledger"
+	"deadlint/internal/verdict/source"
 )
 
 func printStats(w io.Writer, s deadlint.Stats) {

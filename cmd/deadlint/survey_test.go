@@ -10,7 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 var surveyFolder = regexp.MustCompile(`(?m)(^|\()[^(\n]*[/\\]surveys[/\\]`)

@@ -14,11 +14,11 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"deadlint"
-	"deadlint/internal/testenv"
+	"deadlint/internal/tooling/testenv"
 )
 
 // Each case costs two compilations, so the default leaves out the largest folders.
-var runCases = flag.String("run-cases", "paper/*,c/*,cpp/*,more/*,library*/*", "globs of the cases that TestRunsOfCases records")
+var runCases = flag.String("run-cases", "paper/*,c/*,cpp/*,waits/*,library/*,clients/*", "globs of the cases that TestRunsOfCases records")
 
 // TestRunsOfCases records cases in the form that runs to its end, and checks the analysis against each
 // run, both as it goes and from its trace.

@@ -11,8 +11,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"deadlint"
-	"deadlint/internal/record"
-	"deadlint/internal/testenv"
+	"deadlint/internal/runs/record"
+	"deadlint/internal/tooling/testenv"
 )
 
 // compile gives the program of a source or of bitcode.
@@ -88,7 +88,7 @@ func TestTraceShowsAHiddenCallback(t *testing.T) {
 }
 
 func TestTraceOfAnotherProgramIsRefused(t *testing.T) {
-	run := filepath.Join(testenv.Root(t), "internal", "trace", "testdata", "version1.trace")
+	run := filepath.Join(testenv.Root(t), "internal", "runs", "trace", "testdata", "version1.trace")
 	got := runWith(t, deadlint.Analyze, "--trace", run, queueBitcode(t))
 	if got.status != 2 || got.stdout != "" || !strings.HasPrefix(got.stderr, "deadlint: error: "+run+": ") {
 		t.Errorf("%+v", got)

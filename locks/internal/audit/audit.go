@@ -8,7 +8,7 @@ package audit
 
 import (
 	"deadlint/afg"
-	"deadlint/internal/ledger"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"

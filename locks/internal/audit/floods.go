@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"

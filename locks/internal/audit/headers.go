@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/cxx"
-	"deadlint/internal/source"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/verdict/source"
 	"deadlint/report"
 )
 

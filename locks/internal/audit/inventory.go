@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/inventory"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/inventory"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"

@@ -11,8 +11,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/layer"

@@ -6,8 +6,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 )
 

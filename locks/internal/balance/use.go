@@ -5,8 +5,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"

@@ -8,10 +8,10 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/scc"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/base/scc"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/layer"
 )

@@ -10,8 +10,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/source"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/source"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/layer"
 	"deadlint/summary"

@@ -6,7 +6,7 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
 	"deadlint/locks/internal/facts"
 	"deadlint/report"
 )

@@ -4,9 +4,9 @@ package explain
 import (
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/witness"

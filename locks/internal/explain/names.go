@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/witness"

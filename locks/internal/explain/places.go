@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/witness"

@@ -6,7 +6,7 @@ import (
 
 	"github.com/bits-and-blooms/bitset"
 
-	"deadlint/internal/scc"
+	"deadlint/internal/base/scc"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 )

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
 )
 
 // ResumeSuffix ends the symbol of the part of a coroutine that runs each time it is resumed.

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/layer"
 	"deadlint/summary"
 )

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"

@@ -1,7 +1,7 @@
 package facts
 
 import (
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 )
 

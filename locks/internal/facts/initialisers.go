@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 	"deadlint/summary"
 )

@@ -3,9 +3,9 @@ package facts
 import (
 	"slices"
 
-	"deadlint/internal/cxx"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"

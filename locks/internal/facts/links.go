@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 )
 

@@ -5,7 +5,7 @@ import (
 	"sort"
 
 	"deadlint/afg"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"
 )

@@ -3,8 +3,8 @@ package facts
 import (
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"

@@ -3,7 +3,7 @@ package facts
 import (
 	"slices"
 
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"
 )

@@ -3,10 +3,10 @@ package facts
 import (
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/pointsto"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/pointsto"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 	"deadlint/report"
 )

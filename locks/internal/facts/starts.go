@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 )

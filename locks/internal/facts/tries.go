@@ -3,8 +3,8 @@ package facts
 import (
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"
 )

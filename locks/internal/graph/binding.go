@@ -3,9 +3,9 @@ package graph
 import (
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 )
 
 // A Binder restates a callee's values in its caller's terms, at one call. The zero value is ready for use.

@@ -3,8 +3,8 @@ package graph
 import (
 	"slices"
 
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
 	"deadlint/summary"
 )
 

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
-	"deadlint/internal/pointsto"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/pointsto"
 	"deadlint/report"
 	"deadlint/summary"
 )

@@ -7,9 +7,9 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 )
 
 // Tests reports whether a condition tests a value of some sort.

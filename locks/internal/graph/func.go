@@ -13,9 +13,9 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 	"deadlint/summary"
 )
 

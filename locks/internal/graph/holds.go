@@ -6,7 +6,7 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 )
 
 type cellAt struct {

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 )
 
 // RejectsOwnKey reports whether a throw is the check of an index or a key, and that key is made from no

@@ -4,8 +4,8 @@ import (
 	"strings"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/layer"
 )
 

@@ -3,7 +3,7 @@ package graph
 import (
 	"slices"
 
-	"deadlint/internal/ir"
+	"deadlint/internal/program/ir"
 	"deadlint/report"
 )
 

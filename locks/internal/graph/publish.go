@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 )
 
 // Publishes reports whether the function stores a pointer where other threads may find it, on some paths,

@@ -5,9 +5,9 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
 	"deadlint/summary"
 )
 

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"sync"
 
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
 )
 
 // A Class is a set of locks that the source names alike: a global, or a field of a type. It is a

@@ -1,8 +1,8 @@
 package ident
 
 import (
-	"deadlint/internal/cxx"
-	"deadlint/internal/term"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 )
 

@@ -16,11 +16,11 @@ import (
 	"sync"
 
 	"deadlint/afg"
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 	"deadlint/summary"
 )

@@ -4,7 +4,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 )
 
 // path spells the fields of a route, as they follow the object or a pointer to it.

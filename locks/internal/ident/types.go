@@ -5,10 +5,10 @@ import (
 	"strings"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 )
 
 // A placement says that an object of a type lies at an offset from some base.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
 )
 
 // A wrapper is a type that is nothing but a lock, such as a portable Mutex class and its pimpl. It is no

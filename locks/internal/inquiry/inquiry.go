@@ -8,8 +8,8 @@ package inquiry
 import (
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 )
 

@@ -3,8 +3,8 @@ package judge
 import (
 	"slices"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/pair"
 	"deadlint/locks/internal/witness"

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"

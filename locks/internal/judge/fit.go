@@ -1,7 +1,7 @@
 package judge
 
 import (
-	"deadlint/internal/ledger"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/pair"

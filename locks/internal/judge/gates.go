@@ -1,9 +1,9 @@
 package judge
 
 import (
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/inquiry"

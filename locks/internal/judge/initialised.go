@@ -3,7 +3,7 @@ package judge
 import (
 	"slices"
 
-	"deadlint/internal/ledger"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/witness"

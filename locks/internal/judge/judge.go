@@ -9,7 +9,7 @@ package judge
 import (
 	"iter"
 
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
 	"deadlint/locks/internal/balance"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"

@@ -2,8 +2,8 @@ package judge
 
 import (
 	"deadlint/afg"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/balance"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"

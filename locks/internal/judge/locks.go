@@ -3,8 +3,8 @@ package judge
 import (
 	"slices"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/inquiry"

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/inquiry"

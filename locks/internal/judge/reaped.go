@@ -5,9 +5,9 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/inquiry"

@@ -1,9 +1,9 @@
 package judge
 
 import (
-	"deadlint/internal/ledger"
-	"deadlint/internal/pointsto"
-	"deadlint/internal/term"
+	"deadlint/internal/program/pointsto"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/inquiry"

@@ -1,9 +1,9 @@
 package judge
 
 import (
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/inquiry"

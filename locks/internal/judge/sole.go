@@ -1,8 +1,8 @@
 package judge
 
 import (
-	"deadlint/internal/pointsto"
-	"deadlint/internal/term"
+	"deadlint/internal/program/pointsto"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/pair"

@@ -3,10 +3,10 @@ package judge
 import (
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/inquiry"

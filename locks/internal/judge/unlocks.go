@@ -3,7 +3,7 @@ package judge
 import (
 	"slices"
 
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/balance"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"

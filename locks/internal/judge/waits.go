@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"deadlint/afg"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/balance"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/layer"

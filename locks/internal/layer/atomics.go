@@ -5,10 +5,10 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ir"
-	"deadlint/internal/model"
-	"deadlint/internal/settle"
-	"deadlint/internal/term"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/settle"
+	"deadlint/internal/solver/term"
 	"deadlint/summary"
 )
 

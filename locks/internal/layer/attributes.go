@@ -3,8 +3,8 @@ package layer
 import (
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 )
 
 // markAttributes records, as sites with no instruction, the kinds that a function leaves in global attribute

@@ -5,8 +5,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 )
 
 // Most atomic words are flags and most semaphores are signals, whose changes callers have no use for.

@@ -6,8 +6,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 )
 
 // Two fields are inverse links if some function makes them so: it stores p in y's field, and y in

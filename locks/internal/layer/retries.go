@@ -6,9 +6,9 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/model"
-	"deadlint/internal/settle"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/settle"
+	"deadlint/internal/solver/term"
 )
 
 // A try whose failure only leads to further attempts on its lock, until one succeeds, is a blocking

@@ -2,8 +2,8 @@ package layer
 
 import (
 	"deadlint/afg"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/summary"
 )
 

@@ -4,7 +4,7 @@ package orders
 import (
 	"slices"
 
-	"deadlint/internal/scc"
+	"deadlint/internal/base/scc"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 )

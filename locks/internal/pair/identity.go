@@ -3,7 +3,7 @@ package pair
 import (
 	"iter"
 
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/witness"

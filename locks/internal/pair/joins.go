@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/cxx"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/inquiry"

@@ -1,7 +1,7 @@
 package pair
 
 import (
-	"deadlint/internal/ledger"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/witness"
 )

@@ -7,7 +7,7 @@
 package pair
 
 import (
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/witness"
 )

@@ -8,8 +8,8 @@ package process
 import (
 	"slices"
 
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"iter"
 
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/judge"

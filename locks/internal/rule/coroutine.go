@@ -8,9 +8,9 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/balance"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"

@@ -2,8 +2,8 @@ package rule
 
 import (
 	"deadlint/cond"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/model"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/judge"

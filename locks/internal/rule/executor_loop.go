@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"iter"
 
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"

@@ -4,9 +4,9 @@ import (
 	"iter"
 	"slices"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"

@@ -8,8 +8,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/balance"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"

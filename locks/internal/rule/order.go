@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"

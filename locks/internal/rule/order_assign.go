@@ -3,8 +3,8 @@ package rule
 import (
 	"slices"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/judge"
 	"deadlint/locks/internal/witness"

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"

@@ -9,7 +9,7 @@ import (
 	"iter"
 	"strings"
 
-	"deadlint/internal/ledger"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/judge"

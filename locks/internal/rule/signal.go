@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/inquiry"

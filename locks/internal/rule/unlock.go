@@ -7,7 +7,7 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ledger"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/balance"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/facts"

@@ -5,7 +5,7 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/balance"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"

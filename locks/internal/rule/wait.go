@@ -3,7 +3,7 @@ package rule
 import (
 	"iter"
 
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/judge"
 	"deadlint/locks/internal/stall"

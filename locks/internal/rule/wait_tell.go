@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/stall"
 	"deadlint/report"

@@ -17,7 +17,7 @@ package stall
 import (
 	"slices"
 
-	"deadlint/internal/term"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"

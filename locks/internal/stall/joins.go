@@ -3,8 +3,8 @@ package stall
 import (
 	"slices"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/pair"
 	"deadlint/locks/internal/witness"

@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"strings"
 
-	"deadlint/internal/cxx"
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/pair"
 	"deadlint/locks/internal/witness"

@@ -3,10 +3,10 @@ package stall
 import (
 	"slices"
 
-	"deadlint/internal/ir"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/witness"

@@ -5,8 +5,8 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/model"
+	"deadlint/internal/program/model"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/inquiry"

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/pointsto"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/pointsto"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/inquiry"

@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"deadlint/cond"
-	"deadlint/internal/cxx"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/pointsto"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/cxx"
+	"deadlint/internal/program/model"
+	"deadlint/internal/program/pointsto"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
 )

@@ -1,9 +1,9 @@
 package witness
 
 import (
-	"deadlint/internal/ir"
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/ir"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/balance"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"

@@ -3,8 +3,8 @@ package witness
 import (
 	"math"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 )
 

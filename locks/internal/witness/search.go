@@ -4,10 +4,10 @@ import (
 	"container/heap"
 	"slices"
 
-	"deadlint/internal/ledger"
-	"deadlint/internal/limits"
-	"deadlint/internal/model"
-	"deadlint/internal/term"
+	"deadlint/internal/base/limits"
+	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
+	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/inquiry"
 )

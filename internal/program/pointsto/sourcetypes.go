@@ -1,0 +1,249 @@
+package pointsto
+
+import (
+	"strings"
+
+	"deadlint/internal/program/ir"
+)
+
+// A typer tells what a pointer points to, from debug info. It decodes only what it is asked about.
+type typer struct {
+	l           *lowering
+	bindings    map[ir.Value][]ir.Binding
+	known       map[ir.Value]position
+	sawPlumbing bool
+}
+
+// A position is an offset in a source type.
+type position struct {
+	in      *ir.SourceType
+	off     int64
+	guessed bool // from an IR struct, which linking may have merged with others of its layout
+}
+
+func isRecord(t *ir.SourceType) bool {
+	return t != nil && (t.Kind == ir.SourceStruct || t.Kind == ir.SourceUnion)
+}
+
+// fieldAt describes the member that v points to.
+func (y *typer) fieldAt(v ir.Value) sourceField { return y.pointee(v, maxSteps).field() }
+
+// pointee gives a type that v points into, and how far; or none.
+func (y *typer) pointee(v ir.Value, steps int) position {
+	body := y.l.body
+	if !body.Func.Module.HasDebug || steps == 0 {
+		return position{}
+	}
+	if y.known == nil {
+		y.known, y.bindings = map[ir.Value]position{}, make(map[ir.Value][]ir.Binding, len(body.Bindings))
+		for i, b := range body.Bindings {
+			if list := y.bindings[b.Value]; list == nil {
+				y.bindings[b.Value] = body.Bindings[i : i+1 : i+1]
+			} else if len(list) < maxBindings {
+				y.bindings[b.Value] = append(list, b)
+			}
+		}
+	}
+	p, ok := y.known[v]
+	if !ok {
+		y.known[v] = position{}
+		// Inlined code views one pointer as several types. The largest tells most.
+		if p = y.declared(v); p.in == nil || y.l.def(v) != nil && y.l.def(v).Op == ir.OpGEP {
+			if q := y.derived(v, steps-1); q.in != nil && (p.in == nil || !q.guessed && q.in.Size-q.off >= p.in.Size) {
+				p = q
+			}
+		}
+		y.known[v] = p
+	}
+	return p
+}
+
+// maxBindings bounds the variables that are consulted for one value.
+const maxBindings = 6
+
+func (y *typer) declared(v ir.Value) position {
+	var best *ir.SourceType
+	body := y.l.body
+	if body.Const(v) != nil {
+		return position{}
+	}
+	for _, b := range y.bindings[v] {
+		if t := y.boundType(b); t != nil && (b.Declare || t.Kind != ir.SourceScalar) && (best == nil || t.Size > best.Size) {
+			best = t
+		}
+	}
+	return position{in: best}
+}
+
+// boundType gives the type that a binding says its value points to.
+func (y *typer) boundType(b ir.Binding) *ir.SourceType {
+	_, t := y.l.body.Func.Module.Decoder.Variable(y.l.body, b)
+	if b.Declare {
+		return t
+	}
+	return pointedTo(t)
+}
+
+func pointedTo(t *ir.SourceType) *ir.SourceType {
+	if t == nil || t.Kind != ir.SourcePointer {
+		return nil
+	}
+	return t.Elem()
+}
+
+func declOf(g *ir.Global) *ir.Decl {
+	if g == nil || g.Module == nil || g.Module.Decoder == nil {
+		return nil
+	}
+	return g.Module.Decoder.Decl(g)
+}
+
+func (y *typer) derived(v ir.Value, steps int) position {
+	l := y.l
+	if c := l.body.Const(v); c != nil && c.Kind == ir.Address && c.Global.Def.Kind == ir.Variable {
+		if d := declOf(c.Global.Def); d != nil {
+			return position{in: d.Type, off: c.Int}
+		}
+	}
+	in := l.def(v)
+	if in == nil {
+		return position{}
+	}
+	args := l.body.Args(in)
+	switch in.Op {
+	case ir.OpCast, ir.OpFreeze:
+		return y.pointee(args[0], steps)
+	case ir.OpGEP:
+		by, exact := l.offsetOf(in)
+		if !exact && l.forOrigins && len(args) == 2 && l.choosesMember(args[0], l.types[in.Aux].Size) {
+			return position{}
+		}
+		p, isStruct := y.pointee(args[0], steps), l.types[in.Aux].Kind == ir.Struct
+		t, off := p.in, p.off+by
+		if t != nil && off >= 0 && off < t.Size && (isRecord(t) || t.Kind == ir.SourceArray || !isStruct) {
+			return position{t, off, p.guessed}
+		}
+		if t != nil && t.Kind == ir.SourcePointer && !isStruct {
+			return position{t, 0, p.guessed}
+		}
+		if t = l.body.Func.Module.Decoder.StructType(in.Aux); t != nil && by >= 0 && by < t.Size {
+			return position{t, by, true}
+		}
+	case ir.OpLoad:
+		if p := y.pointee(args[0], steps); p.in != nil {
+			leaf, _, _ := memberAt(p.in, p.off)
+			return position{pointedTo(leaf), 0, p.guessed}
+		}
+		if l.promoted(args[0]) {
+			return y.first(l.stored(nil, args[0]), steps)
+		}
+	case ir.OpPhi, ir.OpSelect:
+		return y.first(l.choices(nil, in), steps)
+	case ir.OpCall, ir.OpInvoke:
+		if d := declOf(l.global(args[0])); d != nil {
+			return position{in: pointedTo(d.Type)}
+		}
+	}
+	return position{}
+}
+
+func (y *typer) first(values []ir.Value, steps int) position {
+	for _, v := range values {
+		if p := y.pointee(v, steps); p.in != nil {
+			return p
+		}
+	}
+	return position{}
+}
+
+// inner gives the member or element of t that holds off, and where it starts.
+func inner(t *ir.SourceType, off int64) (m ir.Member, ok bool) {
+	if t.Kind == ir.SourceArray {
+		if e := t.Elem(); e != nil && e.Size > 0 {
+			return ir.Member{Offset: off - off%e.Size, Type: e}, true
+		}
+		return m, false
+	}
+	for _, x := range t.Members() {
+		// An empty class overlaps its neighbours, and a base class's padding may hold members.
+		if x.Type == nil || x.Offset > off || off >= x.Offset+x.Type.Size && x.Type.Size > 0 {
+			continue
+		}
+		if !ok || x.Type.Size > 1 && (x.Offset > m.Offset || x.Type.Size > m.Type.Size) {
+			m, ok = x, true
+		}
+	}
+	return m, ok
+}
+
+// memberAt descends to the scalar or pointer at off. It also gives the innermost struct around it,
+// and the offset there of the member that it is, or is an element of. In a union it finds nothing.
+func memberAt(t *ir.SourceType, off int64) (leaf, owner *ir.SourceType, start int64) {
+	for range maxSteps {
+		if t.Kind == ir.SourceUnion {
+			break
+		}
+		if t.Kind != ir.SourceStruct && t.Kind != ir.SourceArray {
+			return t, owner, start
+		}
+		m, ok := inner(t, off)
+		if !ok {
+			break
+		}
+		if t.Kind == ir.SourceStruct {
+			owner, start = t, m.Offset
+		}
+		t, off = m.Type, off-m.Offset
+	}
+	return nil, owner, start
+}
+
+// arrayBytes gives the length of the array member that starts at v, or 0. Optimised code indexes
+// a bare pointer, so only debug info knows where the array ends.
+func (y *typer) arrayBytes(v ir.Value, stride int64) int64 {
+	if in := y.l.def(v); stride%int64(y.l.grain()) != 0 || in != nil && in.Op == ir.OpLoad && y.l.promoted(y.l.body.Args(in)[0]) {
+		return 0
+	}
+	p := y.pointee(v, maxSteps)
+	t, off := p.in, p.off
+	for i := 0; t != nil && i < maxSteps && t.Kind != ir.SourceUnion; i++ {
+		if t.Kind == ir.SourceArray && t.Elem() != nil && t.Elem().Size == stride && t.Size > stride {
+			return t.Size - off
+		}
+		m, _ := inner(t, off)
+		t, off = m.Type, off-m.Offset
+	}
+	return 0
+}
+
+// staticClass names the class whose vtable pointer lies at v, or gives "".
+func (y *typer) staticClass(v ir.Value) string {
+	if !y.l.hasClasses {
+		return ""
+	}
+	p := y.pointee(v, maxSteps)
+	t, off := p.in, p.off
+	for i := 0; t != nil && i < maxSteps && t.Kind != ir.SourceUnion; i++ {
+		if off == 0 && t.Kind == ir.SourceStruct && polymorphic(t) {
+			return classKey(t.Name)
+		}
+		m, _ := inner(t, off)
+		t, off = m.Type, off-m.Offset
+	}
+	if t := &y.l.types[y.l.body.TypeOf(v)]; t.Kind == ir.Pointer && t.Elem >= 0 {
+		return classKey(structName(y.l.types[t.Elem].Name))
+	}
+	return ""
+}
+
+// polymorphic tells whether t starts with a vtable pointer. A class that is only declared may.
+func polymorphic(t *ir.SourceType) bool {
+	for range maxSteps {
+		m, ok := inner(t, 0)
+		if !ok || !m.Base {
+			return t.Size == 0 || strings.HasPrefix(m.Name, "_vptr")
+		}
+		t = m.Type
+	}
+	return false
+}
