@@ -20,7 +20,7 @@ import (
 )
 
 var (
-	confirmCases = flag.String("confirm-cases", "paper/*,c/bug_order*,c/bug_wait*,*/*second_base_class,*/*lent_guard_relocked,*/*promise_set_under_lock,cpp/bug_static*,*/*_writer*,idioms/*once_loader*,further/*philosophers",
+	confirmCases = flag.String("confirm-cases", "paper/*,c/bug_order*,c/bug_wait*,*/*second_base_class,*/*lent_guard_relocked,*/*promise_set_under_lock,cpp/bug_static*,*/*_writer*,*/bug*once_loader*,order/bug*philosophers",
 		"globs of the cases that TestConfirmCases steers")
 	plainRuns = flag.Int("plain-runs", 0, "how often TestConfirmCases first runs each bug unsteered; one that hangs is not counted")
 )
