@@ -22,12 +22,8 @@ func TestUnrelatedEdits(t *testing.T) { editCases(t, "*/*.c", *editedCases, test
 
 // editCases makes edits that have no bearing on deadlocks to some cases, and demands the same findings.
 func editCases(t *testing.T, pattern string, count int, clang testenv.Compiler) {
-	all := slices.DeleteFunc(load(t, pattern), Case.HasLibrary)
-	for i := range count {
-		seed := *firstSeed + uint64(i)
-		random := rand.New(rand.NewPCG(seed, 0))
-		c := all[random.IntN(len(all))]
-		t.Run(fmt.Sprint(seed, "/", c.Name()), func(t *testing.T) {
+	for c, random := range draw(slices.DeleteFunc(load(t, pattern), Case.HasLibrary), count) {
+		t.Run(c.Name(), func(t *testing.T) {
 			t.Parallel()
 			flags := c.flags("O0")
 			if c.HasBug() && random.IntN(3) == 0 {
@@ -60,6 +56,7 @@ func rulesOf(findings []blackbox.Finding) (rules []string) {
 var (
 	staticFunction = regexp.MustCompile(`(?m)^(?:__attribute__\(\(\w+\)\) )?static [\w *]*?\b([a-z]\w*)\(`)
 	globalMutex    = regexp.MustCompile(`(?m)^static pthread_mutex_t (\w+) = PTHREAD_MUTEX_INITIALIZER;`)
+	interrupts     = regexp.MustCompile(`\b(signal|sigaction|fork)\(`)
 	includes       = regexp.MustCompile(`(?m)(?:^#include .*\n)+`)
 )
 
@@ -119,6 +116,9 @@ func withOtherLocking(source string, random *rand.Rand) string {
 
 // harmlessCallers gives functions that each take one of a program's global locks, and release it.
 func harmlessCallers(source string, random *rand.Rand) (text string) {
+	if interrupts.MatchString(source) {
+		return "" // a signal or a fork may come while such a function has its lock
+	}
 	source, _, _ = strings.Cut(source, "#if")
 	for _, match := range globalMutex.FindAllStringSubmatch(source, -1) {
 		for i := range random.IntN(40) {

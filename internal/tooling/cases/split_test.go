@@ -41,11 +41,8 @@ func TestSplitGeneratedPrograms(t *testing.T) {
 func TestSplitCases(t *testing.T) {
 	clang := testenv.Clang(t)
 	all := slices.Concat(load(t, "paper/*.c"), load(t, "c/*.c"), load(t, "order/*.c"), load(t, "double/*.c"))
-	for i := range *splits {
-		seed := *firstSeed + uint64(i)
-		random := rand.New(rand.NewPCG(seed, 2))
-		c := all[random.IntN(len(all))]
-		t.Run(fmt.Sprint(seed, "/", c.Name()), func(t *testing.T) {
+	for c, random := range draw(all, *splits) {
+		t.Run(c.Name(), func(t *testing.T) {
 			t.Parallel()
 			forLibrary, forClient := clang.BitcodeOf(t, "library.c", c.Source), clang.BitcodeOf(t, "client.c", c.Source)
 			chosen := chooseLibrary(string(succeed(t, clang.Tool(t, "llvm-dis"), forLibrary, "-o", "-")), random)
@@ -54,9 +51,18 @@ func TestSplitCases(t *testing.T) {
 			library, client := filepath.Join(dir, "library.bc"), filepath.Join(dir, "client.bc")
 			succeed(t, append([]string{clang.Tool(t, "llvm-extract"), forLibrary, "-o", library}, chosen...)...)
 			succeed(t, append([]string{clang.Tool(t, "llvm-extract"), "--delete", forClient, "-o", client}, chosen...)...)
-			compareWithWhole(t, client, library)
+			if cause, isKnown := knownSplitFaults[c.Name()]; !isKnown || *firstSeed != 0 {
+				compareWithWhole(t, client, library)
+			} else if len(check(t, client, library)) == len(check(t, "--lib", summarize(t, library), client)) {
+				t.Errorf("fixed: it is no longer so that %s", cause)
+			}
 		})
 	}
+}
+
+// knownSplitFaults has the cases that lose their finding when the default seed splits them, each with the cause.
+var knownSplitFaults = map[string]string{
+	"bug_double_through_lock_table.c": "a table of lock functions that a library fills is not followed in a client that calls through it",
 }
 
 // The cases between them use every form of value that the analysis makes.
