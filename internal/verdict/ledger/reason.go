@@ -72,7 +72,8 @@ func declare(r Reason) *Reason {
 // Story declares a way in which a candidate comes to be reported.
 func Story(name, says string) *Reason { return declare(Reason{name, KindStory, "", says}) }
 
-// Proof declares a reason that holds for every program, under the rules of C and of threads.
+// Proof declares a reason that holds for every program, under the rules of C and of threads. A test demands
+// a program that it clears, in locks/testdata/proofs.
 func Proof(name string, need Need, says string) *Reason {
 	return declare(Reason{name, KindProof, need, says})
 }
