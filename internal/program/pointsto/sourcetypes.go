@@ -236,12 +236,16 @@ func (y *typer) staticClass(v ir.Value) string {
 	return ""
 }
 
-// polymorphic tells whether t starts with a vtable pointer. A class that is only declared may.
+// polymorphic tells whether t starts with a vtable pointer. It may if no member is known to lie there: the class
+// is only declared, or the pointer is that of a virtual base.
 func polymorphic(t *ir.SourceType) bool {
 	for range maxSteps {
 		m, ok := inner(t, 0)
-		if !ok || !m.Base {
-			return t.Size == 0 || strings.HasPrefix(m.Name, "_vptr")
+		if !ok {
+			return t.Size != 1 // an empty class has one byte
+		}
+		if !m.Base {
+			return strings.HasPrefix(m.Name, "_vptr")
 		}
 		t = m.Type
 	}
