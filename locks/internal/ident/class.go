@@ -26,6 +26,7 @@ type Class struct {
 	Single  bool  // it has one member, and the key says which
 	Pointed bool  // the last field points to the lock, so other fields may too
 	Typed   bool  // its last field has a lock's type, whatever lies inside that
+	isWord  bool  // its last field is a number, as that of a spinlock is
 	Made    bool  // it is an object of some function, and lies in no field
 	Bare    bool  // nothing names it, as with a mutex parameter
 }
@@ -69,7 +70,7 @@ func Refine(inherited, own *Class) *Class {
 	case inherited.Pointed, own.Global != 0 && !own.Pointed:
 		return own
 	case !Compatible(inherited, own):
-		if own.Typed && !own.Pointed {
+		if (own.Typed || own.isWord) && !own.Pointed {
 			return own
 		}
 	case len(own.chain) >= len(inherited.chain):

@@ -42,6 +42,7 @@ func (f *Func) classify(address term.Term, to goal) (c Class, member string) {
 		c.Typed = true
 		return c, "!"
 	case len(c.chain) > 0:
+		c.isWord = r.leaf != nil && r.leaf.Kind == ir.SourceScalar && r.leaf.Size > 1
 		return c, ""
 	case x.Kind == term.Initial && (to == toLock || r.wrapper != ""): // a handle is named after the pointer to it
 		return f.behind(x.A, base == holder, offset, address)
