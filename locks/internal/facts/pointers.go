@@ -37,7 +37,7 @@ func (f *Func) lentLocks() (list []lent) {
 			continue
 		}
 		for _, value := range f.Alts(store.Value) {
-			if origin := f.OriginOf(value); origin != graph.Nowhere && (origin == graph.InGlobal || f.Offset(value) != 0 || f.Offset(store.Address) != 0) {
+			if f.OriginOf(value) != graph.Nowhere {
 				list = f.appendLent(list, store.Address, value)
 			}
 		}

@@ -5,16 +5,21 @@ import (
 
 	"deadlint/internal/program/model"
 	"deadlint/internal/verdict/ledger"
+	"deadlint/locks/internal/facts"
+	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/witness"
+	"deadlint/summary"
 )
 
 var aliasIsSame = ledger.Assumption("alias-is-same", ledger.SameLock,
 	"A callee that releases a lock which may be its caller's, or takes a recursive one which may be, means that very lock.")
 
 func aliasReleases(p *witness.Path) inquiry.Objection {
-	mayEndHold := func(dropped ident.Lock) bool { return dropped.At != p.Hold.At && p.Func.MayAlias(dropped, p.Hold) }
+	mayEndHold := func(dropped ident.Lock) bool {
+		return dropped.At != p.Hold.At && p.Func.MayAlias(dropped, p.Hold) && !isOutOfReach(p.Func, p.Hold, dropped)
+	}
 	if !slices.ContainsFunc(p.Dropped, mayEndHold) {
 		return inquiry.Objection{}
 	}
@@ -23,6 +28,12 @@ func aliasReleases(p *witness.Path) inquiry.Objection {
 		releaser = releaser.Inner
 	}
 	return inquiry.At(aliasIsSame, releaser.Site)
+}
+
+// isOutOfReach reports whether a lock lies in a global whose address is never stored, and another is found in memory.
+func isOutOfReach(f *facts.Func, lock, other ident.Lock) bool {
+	g, origin := f.GlobalAt(f.Holder(lock.At)), f.OriginOf(other.At)
+	return g != nil && !f.Summaries.Used(g.ID, summary.Shared) && (origin == graph.InLoaded || origin == graph.InUnknown)
 }
 
 func retakenUnderAlias(p *witness.Path) inquiry.Objection {
