@@ -74,9 +74,10 @@ const (
 	FirstCalls     = 4
 	AskedVariables = 10 // of a condition that is taken to a caller
 	AskedTermSize  = 12
-	CallContext    = 24 // callers against which a condition or a call's target is checked
-	Visits         = 2  // of one function, in one descent
-	TypeHints      = 12 // for one address
+	CallContext    = 24  // callers against which a condition or a call's target is checked
+	ProbeSteps     = 100 // calls entered to see whether an order has an easy path
+	Visits         = 2   // of one function, in one descent
+	TypeHints      = 12  // for one address
 	TargetCache    = 1 << 18
 	ReachCache     = 1 << 25
 	SameClassRing  = 5    // threads in a ring among the locks of one class

@@ -1,4 +1,4 @@
-package rule
+package judge
 
 import (
 	"slices"
@@ -6,13 +6,12 @@ import (
 	"deadlint/internal/base/limits"
 	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/inquiry"
-	"deadlint/locks/internal/judge"
 	"deadlint/locks/internal/witness"
 )
 
 // An assignment chooses a path for each thread of a chain, such that each waits for the next one's hold.
 type assignment struct {
-	judge.Trial
+	Trial
 	searches []*witness.Search
 	closed   bool // the last thread waits for the first
 	steps    int
@@ -22,9 +21,9 @@ type assignment struct {
 	bestRank    int
 }
 
-// assign gives paths that fit, or nil. A strict trial takes the first that do, and a lenient one goes on
+// Assign gives paths that fit, or nil. A strict trial takes the first that do, and a lenient one goes on
 // to look for paths with fewer assumptions against them.
-func assign(t judge.Trial, searches []*witness.Search, closed bool) ([]*witness.Path, inquiry.Objections) {
+func (t Trial) Assign(searches []*witness.Search, closed bool) ([]*witness.Path, inquiry.Objections) {
 	a := assignment{Trial: t, searches: searches, closed: closed, steps: limits.Assignments.Max + len(searches)}
 	a.extend(nil, nil)
 	return a.best, a.bestAssumed
@@ -43,7 +42,7 @@ func (a *assignment) extend(chosen []*witness.Path, assumed inquiry.Objections) 
 		}
 		fits, own := true, assumed.With(p.Assumed...)
 		for j := 0; j < i && fits; j++ {
-			link := judge.Link{Forward: j == i-1, Backward: a.closed && j == 0 && i == len(a.searches)-1}
+			link := Link{Forward: j == i-1, Backward: a.closed && j == 0 && i == len(a.searches)-1}
 			fits = a.Fit(chosen[j], p, link, &own)
 		}
 		if fits && a.extend(append(chosen, p), own) {
@@ -63,12 +62,12 @@ func (a *assignment) finish(chosen []*witness.Path, assumed inquiry.Objections) 
 	}
 	site := chosen[0].Holder().Site
 	tooDear := onObjects > witness.MaxPairPrice || total > witness.MaxRingPrice
-	if a.closed && !a.Survives(judge.Sorted(chosen...), &assumed) || !a.Survives(inquiry.If(tooDear, ledger.FewGuesses, site), &assumed) {
+	if a.closed && !a.Survives(Sorted(chosen...), &assumed) || !a.Survives(inquiry.If(tooDear, ledger.FewGuesses, site), &assumed) {
 		return false
 	}
 	for i := 0; a.closed && i < len(chosen); i++ {
 		waiter, holder := chosen[i], chosen[(i+1)%len(chosen)]
-		if !a.Survives(judge.Roles(waiter, holder), &assumed) || !a.Survives(judge.Callbacks(holder, waiter), &assumed) {
+		if !a.Survives(Roles(waiter, holder), &assumed) || !a.Survives(Callbacks(holder, waiter), &assumed) {
 			return false
 		}
 	}

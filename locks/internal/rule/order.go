@@ -38,8 +38,8 @@ type cycleFinder struct {
 
 // A lowerBound is the least price of an edge's paths, or the reasons why it has none.
 type lowerBound struct {
-	price int
-	trail inquiry.Objections
+	price, likely int
+	trail         inquiry.Objections
 }
 
 const noPrice = math.MaxInt32
@@ -70,7 +70,7 @@ func proposeCycles(pass *Pass) iter.Seq[Candidate] {
 		})
 		finders, whole := cycleFinders{}, orders.CyclicPart(edges)
 		inversions, hasOpposite := finders.of(pass.Judge).inversionsIn(whole)
-		for _, pairs := range inversions {
+		for _, pairs := range finders.of(pass.Judge).easiestFirst(inversions) {
 			examine := func(t judge.Trial) *Finding { return finders.of(t.Judge()).examineInversion(t, pairs, whole) }
 			if !yield(cycleCandidate(pass, examine, pairs[0][:]...)) {
 				return
@@ -105,7 +105,7 @@ func (f *cycleFinder) inversionsIn(g *orders.Graph) (groups [][]inversion, hasOp
 		}
 		done[e] = true
 	}
-	price := func(pair inversion) int { return f.leastOf(pair[0]).price + f.leastOf(pair[1]).price }
+	price := func(pair inversion) int { return f.leastOf(pair[0]).likely + f.leastOf(pair[1]).likely }
 	slices.SortStableFunc(all, func(a, b inversion) int { return cmp.Compare(price(a), price(b)) })
 	index := map[[2]string]int{}
 	for _, pair := range all {
@@ -120,20 +120,39 @@ func (f *cycleFinder) inversionsIn(g *orders.Graph) (groups [][]inversion, hasOp
 	return groups, hasOpposite
 }
 
+// easiestFirst moves forward the inversions for whose two orders paths are quickly found. An order that has no
+// path takes the most work, so those could use up the rule's allowance before any deadlock is reached.
+func (f *cycleFinder) easiestFirst(groups [][]inversion) [][]inversion {
+	isEasy := func(pair inversion) bool {
+		rare, common := slices.MinFunc(pair[:], byRarity), slices.MaxFunc([]*facts.Edge{pair[1], pair[0]}, byRarity)
+		isAffordable := f.leastOf(rare).price <= witness.MaxPairPrice-f.leastOf(common).price
+		return isAffordable && !f.IsHalfSpent() && f.PathsOf(rare).Probe() && f.PathsOf(common).Probe()
+	}
+	var easy, hard [][]inversion
+	for _, pairs := range groups {
+		if slices.ContainsFunc(pairs, isEasy) {
+			easy = append(easy, pairs)
+		} else {
+			hard = append(hard, pairs)
+		}
+	}
+	return append(easy, hard...)
+}
+
 // leastOf bounds the price of an edge from below, with no search for paths.
 func (f *cycleFinder) leastOf(e *facts.Edge) lowerBound {
 	return graph.Remember(&f.least, e, func() lowerBound {
-		least, seeker := noPrice, f.Seeker()
+		least, likely, seeker := noPrice, noPrice, f.Seeker()
 		for in := range e.Instances {
 			if !in.Func.IsReachable() {
 				seeker.Note(witness.Unreachable, in.Site)
 			} else if price, ok := seeker.LeastPrice(in); ok {
-				if least = min(least, price); least == 0 {
+				if least, likely = min(least, price), min(likely, seeker.LikelyPrice(in, price)); likely == 0 {
 					break
 				}
 			}
 		}
-		return lowerBound{price: least, trail: seeker.Trail}
+		return lowerBound{price: least, likely: likely, trail: seeker.Trail}
 	})
 }
 
@@ -207,7 +226,7 @@ func (f *cycleFinder) try(t judge.Trial, cycle []*facts.Edge) *Finding {
 	}
 	cycle = rotated(cycle, slices.Index(cycle, slices.MinFunc(cycle, byRarity)))
 	searches := f.searchesOf(cycle)
-	paths, assumed := assign(t, searches, true)
+	paths, assumed := t.Assign(searches, true)
 	if paths == nil {
 		for _, search := range searches {
 			t.Adopt(search.Trail...)

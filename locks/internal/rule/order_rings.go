@@ -205,7 +205,7 @@ type joint struct {
 func (f *cycleFinder) canFollow(t judge.Trial, from, to *facts.Edge) bool {
 	known := graph.Remember(&f.joints, [2]*facts.Edge{from, to}, func() joint {
 		own := f.Trial()
-		paths, _ := assign(own, f.searchesOf([]*facts.Edge{from, to}), false)
+		paths, _ := own.Assign(f.searchesOf([]*facts.Edge{from, to}), false)
 		return joint{ok: paths != nil, trail: own.Trail}
 	})
 	if !known.ok {

@@ -117,7 +117,7 @@ func (f *cycleFinder) instancesOf(found *Finding, inversions []inversion) []repo
 					break
 				}
 				searches[0] = f.PathsFrom(cycle[0], slices.Values(place), limits.PlaceSteps)
-				if paths, _ := assign(f.Trial(), searches, true); paths != nil {
+				if paths, _ := f.Trial().Assign(searches, true); paths != nil {
 					add(paths)
 				}
 			}

@@ -65,6 +65,9 @@ func (f *Finder) Renew() { f.work = 0 }
 // IsSpent reports whether the allowance is used up. Searches that have begun go on to their own budgets.
 func (f *Finder) IsSpent() bool { return f.work > limits.RuleSteps.Max }
 
+// IsHalfSpent reports whether what is left of the allowance should be kept for the candidates themselves.
+func (f *Finder) IsHalfSpent() bool { return 2*f.work > limits.RuleSteps.Max }
+
 // A Seeker finds paths for one inquiry.
 type Seeker struct {
 	*Finder

@@ -8,8 +8,17 @@ import (
 	"deadlint/locks/internal/facts"
 )
 
-// A reach is the least price with which a function gets to a closed event, and the calls on that way.
-type reach struct{ price, calls uint8 }
+// A reach is the least price with which a function gets to a closed event, the calls on that way, and
+// how many of them go through a pointer.
+type reach struct{ price, calls, indirect uint8 }
+
+// from gives the reach of a site whose callee has this one.
+func (r reach) from(site facts.Site) reach {
+	if r.calls = min(r.calls, math.MaxUint8-1) + 1; site.IsCall() && !site.IsDirect() {
+		r.indirect = min(r.indirect, math.MaxUint8-1) + 1
+	}
+	return r
+}
 
 // exists reports whether there is a way, at a price that the finder allows.
 func (r reach) exists() bool { return r.calls != 0 }
@@ -23,14 +32,15 @@ func (f *Finder) reachOf(id facts.EventID) []reach {
 		f.reaches = map[facts.EventID][]reach{}
 	}
 	reaches, queues := make([]reach, len(f.Funcs)), make([][]*facts.Func, f.highestPrice()+1)
-	offer := func(to *facts.Func, price int, calls uint8) {
+	offer := func(site facts.Site, rest reach) {
+		to, price, way := site.Func, int(rest.price)+f.innerPrice(site), rest.from(site)
 		if old := reaches[to.Index]; price < len(queues) && (!old.exists() || price < int(old.price)) {
-			reaches[to.Index] = reach{price: uint8(price), calls: min(calls, math.MaxUint8-1) + 1}
-			queues[price] = append(queues[price], to)
+			way.price = uint8(price)
+			reaches[to.Index], queues[price] = way, append(queues[price], to)
 		}
 	}
 	for _, origin := range f.Origins[id] {
-		offer(origin.Func, f.innerPrice(origin), 0)
+		offer(origin, reach{})
 	}
 	for price := range queues {
 		for i := 0; i < len(queues[price]); i++ {
@@ -40,7 +50,7 @@ func (f *Finder) reachOf(id facts.EventID) []reach {
 			}
 			for _, caller := range callee.Callers {
 				if caller.IsCall() {
-					offer(caller.Func, price+f.innerPrice(caller), reaches[callee.Index].calls)
+					offer(caller, reaches[callee.Index])
 				}
 			}
 		}
@@ -72,4 +82,14 @@ func (s Seeker) LeastPrice(in facts.Instance) (price int, ok bool) {
 	own := s.leastGuesses(in.Site)
 	rest, _ := s.PriceOfRoute(in.Route)
 	return own + rest, s.Affords(in.Site, in.Route, own)
+}
+
+// LikelyPrice is LeastPrice with a charge for each call through a pointer. The bound leaves out those whose
+// targets depend on the callers, and most ways through them come to nothing, after much work.
+func (s Seeker) LikelyPrice(in facts.Instance, least int) int {
+	var rest reach
+	if in.Route.IsClosed() {
+		rest = s.reachOf(in.Route.ID)[in.Route.Callee.Index]
+	}
+	return least + priceOfTarget*int(rest.from(in.Site).indirect)
 }

@@ -109,7 +109,7 @@ func (s Seeker) firstOf(search *Search) *Path {
 func (s *Search) AddInstance(in facts.Instance) {
 	l := lead{site: in.Outermost(), instance: in}
 	if price, ok := s.LeastPrice(in); ok {
-		l.rank = rankOfGuess * price
+		l.rank = rankOfGuess * s.LikelyPrice(in, price)
 		s.push(l)
 		s.steps++
 	}
@@ -237,14 +237,7 @@ func (s *Search) offer(p *Path) bool {
 
 // Path gives the whole path with a number, or nil if there are no more.
 func (s *Search) Path(number int) *Path {
-	for number >= len(s.found) && s.Context.Err() == nil {
-		l, ok := s.pop()
-		if !ok {
-			break
-		}
-		if !s.follow(l) {
-			s.mainOnly, s.others = nil, nil
-		}
+	for number >= len(s.found) && s.step() {
 	}
 	if s.steps <= 0 && len(s.found) == 0 && s.stranded != nil {
 		s.found = append(s.found, s.stranded)
@@ -253,6 +246,25 @@ func (s *Search) Path(number int) *Path {
 		return s.found[number]
 	}
 	return nil
+}
+
+// Probe reports whether a whole path turns up with little work. The search can go on from where it stops.
+func (s *Search) Probe() bool {
+	for limit := s.work + limits.ProbeSteps; len(s.found) == 0 && s.work < limit && s.step(); {
+	}
+	return len(s.found) > 0
+}
+
+// step follows the best lead, if there is one.
+func (s *Search) step() bool {
+	if s.Context.Err() != nil {
+		return false
+	}
+	l, ok := s.pop()
+	if ok && !s.follow(l) {
+		s.mainOnly, s.others = nil, nil
+	}
+	return ok
 }
 
 // follow does the work of a lead, and reports whether the budgets allow more.
