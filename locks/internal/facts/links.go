@@ -92,26 +92,23 @@ func (f *Func) collects(kept term.Term, isNew bool) bool {
 	return f.OriginOf(kept) == graph.InLoaded && f.InContainer(f.HolderField(kept))
 }
 
-// linksToCollector finds where a function that holds a lock puts an object into one that it has reached from there:
+// linksToCollector finds where a function puts an object into one that it has reached from there:
 //
-//	h = b->pier->harbour; lock(&h->mu); h->queue = b;
+//	h = b->pier->harbour; h->queue = b;
 //
 // It gives the last field on the way, which then leads back from every object in the queue.
 func (f *Func) linksToCollector() (fields []string) {
-	if len(f.Cells) == 0 {
-		return nil
-	}
 	stores := slices.Collect(f.Stores(-1))
 	for _, store := range stores {
 		link, member := f.HolderField(store.Address), f.Holder(store.Value)
-		if link == term.None || f.Kind(member) != term.Param || f.Holder(link) == member {
+		isOwn := f.Kind(member) == term.Param || f.OriginOf(member) == graph.InHeap
+		if link == term.None || !isOwn || f.Holder(link) == member {
 			continue
 		}
 		leadsThere := func(s afg.Store) bool {
 			return s.Address != term.None && f.Holder(s.Address) == member && s.Value == f.Holder(link)
 		}
-		isLocked := func(cell term.Term) bool { return f.Holder(f.LockIn(cell)) == f.Holder(store.Address) }
-		if (f.Root(link) == member || slices.ContainsFunc(stores, leadsThere)) && slices.ContainsFunc(f.Cells, isLocked) {
+		if f.Root(link) == member || slices.ContainsFunc(stores, leadsThere) {
 			fields = append(fields, f.FieldAt(link).Base())
 		}
 	}

@@ -222,7 +222,7 @@ func ThroughOwner(whole *witness.Path) bool {
 		return collected && keeps(p, owner, root)
 	}
 	if origin == graph.InUnknown || f.HasUnknown(member) {
-		return collected && f.Root(owner) == owner
+		return collected && (f.Root(owner) == owner || calleeStartsAt(p, owner))
 	}
 	// The way to the member must begin with the inverse of the link that leads back.
 	first := firstStep(f, owner, member)
@@ -230,6 +230,16 @@ func ThroughOwner(whole *witness.Path) bool {
 		return false
 	}
 	return collected || links.AreInverse(f.FieldAt(first).Base(), back.Base())
+}
+
+// calleeStartsAt reports whether a path's callee finds the wanted lock by way of an object that it is passed.
+func calleeStartsAt(p *witness.Path, object term.Term) bool {
+	if p.Inner == nil {
+		return false
+	}
+	callee := p.Inner.Func
+	root := callee.Root(p.Inner.Want.At)
+	return callee.Kind(root) == term.Param && p.Func.Under(p.Bind(callee, root), p.When) == object
 }
 
 // linkToWanted gives the field that the pointer to the wanted lock's owner was read from, at the innermost
