@@ -1,6 +1,7 @@
 package deadlint_test
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -19,7 +20,7 @@ import (
 )
 
 // inGraphs are the assumptions that act while functions are summarised. They leave no candidate to set aside.
-var inGraphs = []string{"handler-matches", "setjmp-returns-once", "steady-test", "unseen-keeps-memory", "valid-keys"}
+var inGraphs = []string{"handler-matches", "hooks-are-plain", "setjmp-returns-once", "steady-test", "unseen-keeps-memory", "valid-keys"}
 
 func wrongOn(t *testing.T, assumption *ledger.Reason) cases.Case {
 	t.Helper()
@@ -30,20 +31,33 @@ func wrongOn(t *testing.T, assumption *ledger.Reason) cases.Case {
 	return found[0]
 }
 
+// findingsIn checks a case. If it has a library, that is summarised under the same options.
+func findingsIn(t *testing.T, c cases.Case, opts deadlint.Options) []report.Finding {
+	t.Helper()
+	clang := testenv.Clang(t)
+	if c.HasLibrary() {
+		var library bytes.Buffer
+		if _, err := deadlint.Summarize(t.Context(), &library, []string{clang.Bitcode(t, c.Path, "-O0", "-DLIBRARY")}, opts); err != nil {
+			t.Fatal(err)
+		}
+		opts.Libraries = []string{filepath.Join(t.TempDir(), "library.dlsum")}
+		if err := os.WriteFile(opts.Libraries[0], library.Bytes(), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	result, err := deadlint.Analyze(t.Context(), []string{clang.Bitcode(t, c.Path, "-O0")}, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result.Findings
+}
+
 func TestEachAssumptionHidesItsProgramsBug(t *testing.T) {
 	for _, assumption := range ledger.Reasons(ledger.KindAssumption) {
 		t.Run(assumption.Name, func(t *testing.T) {
 			t.Parallel()
 			c := wrongOn(t, assumption)
-			inputs := []string{testenv.Clang(t).Bitcode(t, c.Path, "-O0")}
-			findings := func(opts deadlint.Options) []report.Finding {
-				result, err := deadlint.Analyze(t.Context(), inputs, opts)
-				if err != nil {
-					t.Fatal(err)
-				}
-				return result.Findings
-			}
-			withNotes := findings(deadlint.Options{Possible: true})
+			withNotes := findingsIn(t, c, deadlint.Options{Possible: true})
 			if slices.ContainsFunc(withNotes, func(f report.Finding) bool { return !f.Note }) {
 				t.Errorf("with the assumption on, there is a finding: %v", withNotes)
 			}
@@ -58,7 +72,7 @@ func TestEachAssumptionHidesItsProgramsBug(t *testing.T) {
 				t.Fatal(err)
 			}
 			isTheBug := func(f report.Finding) bool { return !f.Note && slices.Contains(c.Rules, f.Rule) }
-			if off := findings(deadlint.Options{Config: config}); !slices.ContainsFunc(off, isTheBug) {
+			if off := findingsIn(t, c, deadlint.Options{Config: config}); !slices.ContainsFunc(off, isTheBug) {
 				t.Errorf("with the assumption off, there is no %v: %v", c.Rules, off)
 			}
 		})

@@ -6,15 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 
 	"deadlint/afg"
 	"deadlint/internal/program/ir"
 	"deadlint/internal/solver/flow"
+	"deadlint/locks"
 	"deadlint/summary"
 )
 
-// Dump prints a stage of the analysis ("ir", "flow", "afg" or "summary") for one function, or for all if function is "".
+// Dump prints a stage of the analysis ("ir", "flow", "afg", "edges" or "summary") for one function, or for all if function is "".
 // A function is named by its symbol, or as in the source.
 func Dump(ctx context.Context, w io.Writer, stage, function string, inputs []string, opts Options) error {
 	d := &dumper{w: w, function: function}
@@ -26,10 +28,12 @@ func Dump(ctx context.Context, w io.Writer, stage, function string, inputs []str
 		dump = d.bodies(func(w io.Writer, body *ir.Body) error { return flow.New(body).Print(w) })
 	case "afg":
 		dump = d.graphs
+	case "edges":
+		dump = d.edges
 	case "summary":
 		return dumpSummary(ctx, w, function, inputs, opts)
 	default:
-		return fmt.Errorf("unknown stage %q; use ir, flow, afg or summary", stage)
+		return fmt.Errorf("unknown stage %q; use ir, flow, afg, edges or summary", stage)
 	}
 	var err error
 	if d.pipeline, err = open(ctx, inputs, opts); err != nil {
@@ -111,4 +115,17 @@ func (d *dumper) graphs(ctx context.Context, modules []*ir.Module) error {
 		}
 	}
 	return err
+}
+
+// edges prints the wait-for edges that each function's critical sections make.
+func (d *dumper) edges(ctx context.Context, modules []*ir.Module) error {
+	program, err := d.survey(ctx, modules, summary.Config{})
+	if err == nil {
+		err = d.summarise(ctx, program)
+	}
+	if err != nil {
+		return err
+	}
+	d.found = d.found || slices.ContainsFunc(program.Linked.Globals, d.wants)
+	return locks.WriteEdges(ctx, d.w, program, func(f *summary.Function) bool { return d.wants(f.Global) })
 }

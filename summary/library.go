@@ -215,12 +215,13 @@ func (s *standIn) importPointsTo(builder *pointsto.Builder) error {
 
 // replaceable reports whether a client may bring the body of a function that a library calls: one that
 // is undefined or weak, and not recognisably of the C or C++ runtime.
-func replaceable(g *ir.Global) bool {
+func (p *Program) replaceable(g *ir.Global) bool {
 	if g.Defined {
 		return g.Linkage == ir.Weak && g.Comdat == ""
 	}
 	// C has no way to say that a function does not throw, but the C library's headers say it.
-	if g.Attrs&(ir.NoReturn|ir.ReadOnly) != 0 || g.Attrs&ir.NoUnwind != 0 && !cxx.IsMangled(g.Name) {
+	looksLikeLibc := g.Attrs&(ir.NoReturn|ir.ReadOnly) != 0 || g.Attrs&ir.NoUnwind != 0 && !cxx.IsMangled(g.Name)
+	if looksLikeLibc && p.config.Switches.On(hooksArePlain) {
 		return false
 	}
 	return !strings.HasPrefix(g.Name, "llvm.") && !cxx.SymbolInStdlib(g.Name)

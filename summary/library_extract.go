@@ -34,7 +34,7 @@ func (p *Program) extracts() []*afg.Extract {
 			}
 			for _, id := range f.Targets[site] {
 				callee := afg.Callee{Interface: p.Functions[id].Interface}
-				if !replaceable(p.Functions[id].Global) {
+				if !p.replaceable(p.Functions[id].Global) {
 					callee.Extract = extracts[id]
 				}
 				callees = append(callees, callee)

@@ -29,7 +29,7 @@ func (p *Program) survey(ctx context.Context) error {
 			f.Global, f.source = g, bitcodeSource{}
 			if g.Kind == ir.Function {
 				f.Model = p.Models.Of(g)
-				f.matters = p.config.Library && f.Model == nil && replaceable(g)
+				f.matters = p.config.Library && f.Model == nil && p.replaceable(g)
 			} else if g.Defined && g.Module.Decoder != nil {
 				p.surveyVariable(g)
 			}

@@ -92,7 +92,7 @@ func (a *app) graphCommand() *cobra.Command {
 }
 
 func (a *app) dumpCommand() *cobra.Command {
-	stages := []string{"ir", "flow", "afg", "summary"}
+	stages := []string{"ir", "flow", "afg", "edges", "summary"}
 	cmd := &cobra.Command{
 		Use:     "dump " + strings.Join(stages, "|") + " [flags] INPUT...",
 		Short:   "Print a stage of the analysis",

@@ -115,7 +115,7 @@ func TestMistakesAreRefusedBeforeTheAnalysis(t *testing.T) {
 		"a.bc --config bad.toml":     "bad.toml:1: unknown key",
 		"summarize a.bc":             "needs -o",
 		"graph a.bc --format png":    "dot or svg",
-		"dump a.bc":                  "ir, flow, afg or summary",
+		"dump a.bc":                  "ir, flow, afg, edges or summary",
 		"dump ir":                    "no input",
 		"explain lockorder":          `the nearest is "lock-order"`,
 	} {
