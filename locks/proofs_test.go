@@ -6,10 +6,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"deadlint/internal/input/config"
 	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
 	"deadlint/internal/tooling/goir"
 	"deadlint/internal/verdict/ledger"
 	"deadlint/locks"
@@ -19,14 +21,10 @@ import (
 // Each proof has a program in testdata/proofs, in the language of package goir. With FIXED set, the proof must
 // refute a candidate. Without, the program is a near twin, in which the same rule must report a bug.
 func TestEachProofRefutesItsProgramAndNotTheTwin(t *testing.T) {
-	models, err := config.Load(filepath.Join("testdata", "proofs", "include", "models.toml"))
-	if err != nil {
-		t.Fatal(err)
-	}
 	for _, proof := range ledger.Reasons(ledger.KindProof) {
 		t.Run(proof.Name, func(t *testing.T) {
 			t.Parallel()
-			fixed, twin := verdictsOn(t, models, proof.Name, true), verdictsOn(t, models, proof.Name, false)
+			fixed, twin := verdictsOn(t, proof.Name, true), verdictsOn(t, proof.Name, false)
 			clearsBug := func(e ledger.Entry) bool {
 				return e.Verdict() == ledger.Refuted && restsOn(e, proof) && !fixed.haveStory(e.Rule) && twin.report(e.Rule)
 			}
@@ -76,11 +74,27 @@ func restsOn(e ledger.Entry, reason *ledger.Reason) bool {
 	return slices.ContainsFunc(e.Grounds, func(g ledger.Ground) bool { return g.Reason == reason })
 }
 
-// verdictsOn checks one form of a proof's program.
-func verdictsOn(t *testing.T, settings *config.Config, proof string, fixed bool) verdicts {
+func verdictsOn(t *testing.T, proof string, fixed bool) verdicts {
 	t.Helper()
-	read := func(name ...string) string {
-		text, err := os.ReadFile(filepath.Join("testdata", "proofs", filepath.Join(name...)))
+	result, err := locks.Check(t.Context(), summarizeProof(t, proof, fixed), locks.Options{Jobs: 1, Possible: func([]string) bool { return true }})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(result.Failures) > 0 {
+		t.Fatal(result.Failures)
+	}
+	return result.Ledger.Entries
+}
+
+var proofSettings = sync.OnceValues(func() (*config.Config, error) {
+	return config.Load(filepath.Join("testdata", "proofs", "include", "models.toml"))
+})
+
+// summarizeProof summarises one form of a proof's program.
+func summarizeProof(t *testing.T, proof string, fixed bool) *summary.Program {
+	t.Helper()
+	read := func(name string) string {
+		text, err := os.ReadFile(filepath.Join("testdata", "proofs", name))
 		if err != nil {
 			t.Fatalf("each proof needs a program: %v", err)
 		}
@@ -88,12 +102,20 @@ func verdictsOn(t *testing.T, settings *config.Config, proof string, fixed bool)
 	}
 	module, err := goir.Compile(
 		goir.File{Name: proof + ".go", Text: read(proof + ".go")},
-		goir.File{Name: "common.go", Text: read("include", "common.go") + fmt.Sprintln("const FIXED =", fixed)})
+		goir.File{Name: "common.go", Text: read("include/common.go") + fmt.Sprintln("const FIXED =", fixed)})
 	if err != nil {
 		t.Fatal(err)
 	}
-	modules := []*ir.Module{module}
-	models := settings.Models.ForProgram(modules)
+	settings, err := proofSettings()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return summarize(t, settings.Models, []*ir.Module{module})
+}
+
+func summarize(t *testing.T, all *model.Table, modules []*ir.Module) *summary.Program {
+	t.Helper()
+	models := all.ForProgram(modules)
 	program, err := summary.Survey(t.Context(), modules, nil, summary.Config{Models: models, Client: locks.NewEditor(models), Jobs: 1})
 	if err == nil {
 		err = program.Analyze(t.Context())
@@ -106,12 +128,5 @@ func verdictsOn(t *testing.T, settings *config.Config, proof string, fixed bool)
 			t.Fatalf("%s: %v", f.Name(), f.Failure)
 		}
 	}
-	result, err := locks.Check(t.Context(), program, locks.Options{Jobs: 1, Possible: func([]string) bool { return true }})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if len(result.Failures) > 0 {
-		t.Fatal(result.Failures)
-	}
-	return result.Ledger.Entries
+	return program
 }

@@ -29,7 +29,7 @@ var All = []Rule{
 		Summary: "Threads take the same locks in conflicting orders.",
 		Detail: "Each thread holds one lock and waits for the lock that the next thread holds, so none can go on. " +
 			"A cycle is not reported if its sides cannot overlap: under a common outer lock, in a single thread, " +
-			"or where one side only tries the lock. Taking two locks against an order stated in the " +
+			"or where one side only tries the lock. One that only an assumption speaks against is shown by --possible. Taking two locks against an order stated in the " +
 			"configuration is reported even if no other thread is known.",
 		Advice: "Take the locks in one order everywhere, or release the first before taking the second. " +
 			"Order two locks of one type by address or by key.",

@@ -10,16 +10,12 @@ import (
 	"deadlint/internal/program/model"
 	"deadlint/internal/program/pointsto"
 	"deadlint/internal/solver/term"
-	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/layer"
 )
-
-var unchangedMemory = ledger.Assumption("unchanged-memory", ledger.Feasible,
-	"Memory that no function writes while it uses a lock keeps its value across the start of a thread.")
 
 // begin gives the paths of a modelled site, one for each object that it may act on.
 func (s Seeker) begin(site facts.Site, when cond.Cond) []*Path {
@@ -57,8 +53,8 @@ func (s Seeker) isFeasible(p *Path) bool {
 
 // extend gives the paths of a caller, on those of its own under a condition.
 func (s Seeker) extend(inner *Path, call facts.Site, when cond.Cond) []*Path {
-	f, assumed := call.Func, inner.Assumed
-	if when = s.conditionAt(inner, call, when, &assumed); when == cond.False {
+	f := call.Func
+	if when = s.conditionAt(inner, call, when); when == cond.False {
 		return nil
 	}
 	var paths []*Path
@@ -72,7 +68,7 @@ func (s Seeker) extend(inner *Path, call facts.Site, when cond.Cond) []*Path {
 				Site: call, Inner: inner, When: f.And(when, f.And(chosen, also)),
 				Want: rebound(f, inner.Want, want), Hold: rebound(f, inner.Hold, hold),
 				Started: inner.Started || call.Is(model.Spawn), Order: inner.Order, Indirect: inner.indirectFrom(call),
-				Price: inner.Price, FirstCalls: inner.FirstCalls, Assumed: assumed, route: inner.route,
+				Price: inner.Price, FirstCalls: inner.FirstCalls, Assumed: inner.Assumed, route: inner.route,
 			}
 			p.carryTries()
 			if s.isFeasible(p) && s.targetsAgree(p) && inquiry.Passes(s.Inquiry, s.refuters.Step, p, &p.Assumed) {
@@ -86,7 +82,7 @@ func (s Seeker) extend(inner *Path, call facts.Site, when cond.Cond) []*Path {
 }
 
 // conditionAt adds what a path asks of its caller to the condition of the call.
-func (s Seeker) conditionAt(inner *Path, call facts.Site, when cond.Cond, assumed *inquiry.Objections) cond.Cond {
+func (s Seeker) conditionAt(inner *Path, call facts.Site, when cond.Cond) cond.Cond {
 	f, callee := call.Func, inner.Func
 	asked := callee.Project(inner.When)
 	if inner.JoinsAsOwner(f) {
@@ -113,13 +109,10 @@ func (s Seeker) conditionAt(inner *Path, call facts.Site, when cond.Cond, assume
 	if trusted := with(asked); trusted != cond.False {
 		return trusted
 	}
-	if afterStart {
+	if afterStart { // another thread may have written what is tested
 		loose := with(callee.Keeping(asked, func(x term.Term) bool { return callee.IsArgumentsOnly(x) || !callee.IsWritten(x) }))
 		if loose != cond.False {
-			if s.Survives(inquiry.At(unchangedMemory, call), assumed) {
-				return loose
-			}
-			return cond.False
+			return loose
 		}
 	}
 	s.Note(Contradiction, call)
