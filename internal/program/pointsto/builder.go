@@ -27,6 +27,7 @@ type Builder struct {
 	hasImports   bool
 	hasDebug     bool
 	forOrigins   bool // this is the run for Origins
+	listsUses    bool // and they are to have the uses of each function
 	lowerings    *sync.Pool
 	targets      *Graph // if set, this is the run for its aliases
 }
@@ -165,7 +166,7 @@ func (b *Builder) Add(body *ir.Body) {
 	l := b.lowerings.Get().(*lowering)
 	l.reset(b, body)
 	b.table[body.Func.ID].unit = l.run()
-	l.body, l.typer = nil, typer{}
+	l.body = nil
 	b.lowerings.Put(l)
 }
 

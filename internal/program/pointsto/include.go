@@ -12,10 +12,10 @@ import (
 type includer struct {
 	*network
 	*Builder
-	judge      *judge
-	first      *solution // by unification: it has the targets that only types give
-	simplifier simplifier
-	buffer     []constraint
+	judge        *judge
+	first        *solution // by unification: it has the targets that only types give
+	simplifier   simplifier
+	buffer, idle []constraint
 
 	funcs     []inlinee
 	firstSite []int32 // by function
@@ -293,11 +293,18 @@ func (s *includer) share(c *openCall, fn int32) {
 			args = append(args, passing{x.key, global(x.to)})
 		}
 	}
-	var r routine
+	r := s.borrowRoutine()
 	s.shareCall(&r, fn, args)
 	for _, c := range r.constraints {
 		s.emit(nil, c)
 	}
+	s.idle = r.constraints
+}
+
+// borrowRoutine gives an empty routine, whose storage may be handed back in s.idle.
+func (s *includer) borrowRoutine() (r routine) {
+	r.constraints, s.idle = s.idle[:0], nil
+	return r
 }
 
 // solution keeps the contexts of calls.

@@ -280,11 +280,12 @@ func (s *includer) callWith(id int32, frame func(slot int32) node, via contextCo
 			args = append(args, passing{int32(slot), global(frame(int32(slot)))})
 		}
 	}
-	var r routine
+	r := s.borrowRoutine()
 	s.passMerged(&r, id, args)
 	s.copySummary(&r, id, args, via, false)
 	nodes := make([]node, r.variables+1)
 	for _, c := range r.constraints {
 		s.emit(nodes, c)
 	}
+	s.idle = r.constraints
 }

@@ -54,10 +54,11 @@ type lowering struct {
 	area        name // of variables that are handed over
 	ownsArea    bool // it is not the caller's
 
-	search  int32
-	calling bool // the search is for the origins of a callee
-	typer   typer
-	owners  owners
+	search      int32
+	calling     bool // the search is for the origins of a callee
+	typer       typer
+	constraints []constraint // room for the translation
+	owners      owners
 }
 
 type vtableStore struct {
@@ -75,7 +76,8 @@ func (l *lowering) reset(b *Builder, body *ir.Body) {
 	l.parts, l.loads, l.classes = emptied(l.parts), emptied(l.loads), emptied(l.classes)
 	l.preds = nil
 	l.allocations, l.unexplained = l.allocations[:0], l.unexplained[:0]
-	l.addresses, l.typer = emptied(l.addresses), typer{l: l}
+	l.addresses = emptied(l.addresses)
+	l.typer.reset(l)
 }
 
 // emptied reuses a map, unless it is so large that clearing it for each small function would cost more.
@@ -121,7 +123,7 @@ func (l *lowering) run() *unit {
 	var uses Uses
 	if l.exact() {
 		l.u.pointers = l.pointers()
-	} else if l.forOrigins {
+	} else if l.listsUses {
 		uses, l.u.pointers = l.listUses()
 	}
 	l.joinChoices()

@@ -21,22 +21,31 @@ type Origins struct {
 }
 
 // Origins analyses the program for them on the first call, which takes about as long as the Graph did.
-func (g *Graph) Origins(ctx context.Context, jobs int) (*Origins, error) {
+// They answer for members and globals.
+func (g *Graph) Origins(ctx context.Context, jobs int) (_ *Origins, err error) {
 	g.originsMu.Lock()
 	defer g.originsMu.Unlock()
-	if g.origins != nil {
-		return g.origins, nil
+	if g.origins == nil {
+		g.origins, err = g.findOrigins(ctx, jobs, false)
 	}
+	return g.origins, err
+}
+
+// OriginsWithUses gives origins that answer [Origins.UsesOf] and [Origins.OfValue] too, at twice the cost.
+func (g *Graph) OriginsWithUses(ctx context.Context, jobs int) (*Origins, error) {
+	return g.findOrigins(ctx, jobs, true)
+}
+
+func (g *Graph) findOrigins(ctx context.Context, jobs int, withUses bool) (*Origins, error) {
 	b := *g.builder
-	b.forOrigins = true
+	b.forOrigins, b.listsUses = true, withUses
 	if err := b.lowerAgain(ctx, jobs); err != nil {
 		return nil, err
 	}
 	s := newIncluder(&b, g.judge)
 	s.summarise()
 	s.solve(g.unified, g.escapes)
-	g.origins = &Origins{s: s}
-	return g.origins, nil
+	return &Origins{s: s}, nil
 }
 
 // lowerAgain gives a copy of a builder units of its own.

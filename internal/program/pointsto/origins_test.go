@@ -21,7 +21,7 @@ func (p *program) global(t *testing.T, name string) *ir.Global {
 func TestOrigins(t *testing.T) {
 	for _, level := range []string{"-O0", "-O2"} {
 		p := link(t, modulesOf(t, testenv.Clang(t).Bitcode(t, "testdata/roles.c", level)))
-		origins := must(p.solve(p.builder()).Origins(t.Context(), 2))(t)
+		origins := must(p.solve(p.builder()).OriginsWithUses(t.Context(), 2))(t)
 		sets := map[string]pointsto.Objects{}
 		for _, name := range []string{"first", "second"} {
 			sets[name] = origins.OfGlobal(p.global(t, name), 0)

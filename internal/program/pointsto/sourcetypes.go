@@ -9,9 +9,36 @@ import (
 // A typer tells what a pointer points to, from debug info. It decodes only what it is asked about.
 type typer struct {
 	l           *lowering
-	bindings    map[ir.Value][]ir.Binding
-	known       map[ir.Value]position
+	values      []typedValue // by local value; empty until the first question
 	sawPlumbing bool
+}
+
+type typedValue struct {
+	bindings []ir.Binding
+	pointee  position
+	isKnown  bool
+}
+
+// reset begins another function, and keeps the storage.
+func (y *typer) reset(l *lowering) { *y = typer{l: l, values: y.values[:0]} }
+
+// value gives what is known of an argument, a result or a local constant. For anything else it gives nil.
+func (y *typer) value(v ir.Value) *typedValue {
+	body := y.l.body
+	if y.l.local(v) == nil {
+		return nil
+	}
+	if len(y.values) == 0 {
+		y.values = zeroed(y.values, len(body.Types))
+		for i, b := range body.Bindings {
+			if x := y.value(b.Value); x != nil && x.bindings == nil {
+				x.bindings = body.Bindings[i : i+1 : i+1]
+			} else if x != nil && len(x.bindings) < maxBindings {
+				x.bindings = append(x.bindings, b)
+			}
+		}
+	}
+	return &y.values[v-body.Base]
 }
 
 // A position is an offset in a source type.
@@ -34,28 +61,22 @@ func (y *typer) pointee(v ir.Value, steps int) position {
 	if !body.Func.Module.HasDebug || steps == 0 {
 		return position{}
 	}
-	if y.known == nil {
-		y.known, y.bindings = map[ir.Value]position{}, make(map[ir.Value][]ir.Binding, len(body.Bindings))
-		for i, b := range body.Bindings {
-			if list := y.bindings[b.Value]; list == nil {
-				y.bindings[b.Value] = body.Bindings[i : i+1 : i+1]
-			} else if len(list) < maxBindings {
-				y.bindings[b.Value] = append(list, b)
-			}
-		}
+	x := y.value(v)
+	if x == nil {
+		return y.derived(v, steps-1)
 	}
-	p, ok := y.known[v]
-	if !ok {
-		y.known[v] = position{}
+	if !x.isKnown {
+		x.isKnown = true
 		// Inlined code views one pointer as several types. The largest tells most.
-		if p = y.declared(v); p.in == nil || y.l.def(v) != nil && y.l.def(v).Op == ir.OpGEP {
+		p := y.declared(v)
+		if p.in == nil || y.l.def(v) != nil && y.l.def(v).Op == ir.OpGEP {
 			if q := y.derived(v, steps-1); q.in != nil && (p.in == nil || !q.guessed && q.in.Size-q.off >= p.in.Size) {
 				p = q
 			}
 		}
-		y.known[v] = p
+		x.pointee = p
 	}
-	return p
+	return x.pointee
 }
 
 // maxBindings bounds the variables that are consulted for one value.
@@ -67,7 +88,7 @@ func (y *typer) declared(v ir.Value) position {
 	if body.Const(v) != nil {
 		return position{}
 	}
-	for _, b := range y.bindings[v] {
+	for _, b := range y.value(v).bindings {
 		if t := y.boundType(b); t != nil && (b.Declare || t.Kind != ir.SourceScalar) && (best == nil || t.Size > best.Size) {
 			best = t
 		}

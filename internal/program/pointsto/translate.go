@@ -53,7 +53,7 @@ type translator struct {
 func (l *lowering) translate() *translated {
 	live := l.u.liveNames()
 	t := translator{l, &translated{}, l.typedNames(live), map[fieldKey]variable{}, map[name]bool{}, map[name]bool{}}
-	t.variables, t.constraints = l.u.names, make([]constraint, 0, len(l.u.ops)+len(l.allocations))
+	t.variables, t.translated.constraints = l.u.names, l.constraints[:0]
 	for _, a := range l.allocations {
 		if live[a.name] {
 			t.create(a)
@@ -68,6 +68,7 @@ func (l *lowering) translate() *translated {
 		}
 	}
 	t.directCalls()
+	l.constraints, t.translated.constraints = t.translated.constraints, slices.Clone(t.translated.constraints)
 	if l.u.pointers != nil {
 		t.watched = make(map[pointerKey]operand, len(l.u.pointers))
 		for key, r := range l.u.pointers {
@@ -90,7 +91,7 @@ func (l *lowering) typedNames(live []bool) (list []typedName) {
 			}
 		}
 		add(l.typer.pointee(v, maxSteps))
-		if bindings := l.typer.bindings[v]; len(bindings) > 1 { // inlined code views one pointer as several types
+		if bindings := l.typer.value(v).bindings; len(bindings) > 1 { // inlined code views one pointer as several types
 			for _, b := range bindings {
 				add(position{in: l.typer.boundType(b)})
 			}
@@ -243,10 +244,9 @@ func (t *translator) noteType(n name) {
 
 // noteDeclared records the type of a local variable, whatever pointers to it are taken for.
 func (t *translator) noteDeclared(a allocation) {
-	slot := t.body.Insts[a.inst].Result
-	t.typer.pointee(slot, maxSteps) // it reads the bindings
-	if i := slices.IndexFunc(t.typer.bindings[slot], func(b ir.Binding) bool { return b.Declare }); i >= 0 {
-		t.setType(a.name, t.typer.boundType(t.typer.bindings[slot][i]))
+	bindings := t.typer.value(t.body.Insts[a.inst].Result).bindings
+	if i := slices.IndexFunc(bindings, func(b ir.Binding) bool { return b.Declare }); i >= 0 {
+		t.setType(a.name, t.typer.boundType(bindings[i]))
 	}
 }
 

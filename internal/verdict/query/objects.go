@@ -26,7 +26,7 @@ func (q *Query) survey(ctx context.Context, jobs int) error {
 		q.notes = append(q.notes, q.program.Linked.Modules[0].Name+" has no debug info, so its types are not known; compile it with -g")
 		return nil
 	}
-	origins, err := q.program.PointsTo.Origins(ctx, jobs)
+	origins, err := q.program.PointsTo.OriginsWithUses(ctx, jobs)
 	if err != nil {
 		return err
 	}
