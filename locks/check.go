@@ -12,6 +12,7 @@ import (
 	"deadlint/locks/internal/contract"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/judge"
+	"deadlint/locks/internal/orders"
 	"deadlint/locks/internal/rule"
 	"deadlint/report"
 	"deadlint/summary"
@@ -58,7 +59,11 @@ type Result struct {
 
 // Check applies the rules to a program that was summarised with [NewEditor].
 func Check(ctx context.Context, program *summary.Program, options Options) (*Result, error) {
-	p := facts.Link(ctx, program, facts.Config{Jobs: options.Jobs, Switches: options.Switches, IsEntryPoint: options.IsEntryPoint})
+	config := facts.Config{Jobs: options.Jobs, Switches: options.Switches, IsEntryPoint: options.IsEntryPoint}
+	if !options.Hierarchy && len(options.LockOrder) == 0 { // those two ask about every order
+		config.Relevant = orders.Relevant
+	}
+	p := facts.Link(ctx, program, config)
 	if err := p.Settle(); err != nil {
 		return nil, err
 	}

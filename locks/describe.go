@@ -44,7 +44,7 @@ func (r *Result) LockNames() []string {
 func (r *Result) Describe(name string) ledger.Lock {
 	p := r.program
 	d := describer{Program: p, lock: ledger.Lock{Before: map[string]report.Location{}}, visited: map[int32]bool{}}
-	for _, e := range p.Edges {
+	for _, e := range p.EdgesTo(nil) {
 		if e.IsNamed() && e.Acquires() && p.NameOf(e.From) == name {
 			if _, known := d.lock.Before[p.NameOf(e.Class)]; !known {
 				d.lock.Before[p.NameOf(e.Class)] = e.First().Outermost().Location()

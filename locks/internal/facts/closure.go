@@ -49,9 +49,8 @@ func (p *Program) closeEvents() {
 	}
 	successors := p.CallGraph(false)
 	groups, _ := scc.Of(successors)
-	none := &bitset.BitSet{}
 	for _, group := range groups {
-		set, spawns := sharedSet{bits: none}, false
+		set, spawns := sharedSet{bits: noEvents}, false
 		for _, i := range group {
 			f := p.Funcs[i]
 			for _, callee := range successors[i] {
@@ -71,6 +70,8 @@ func (p *Program) closeEvents() {
 		}
 	}
 }
+
+var noEvents = &bitset.BitSet{}
 
 // A sharedSet is a callee's set for as long as it adds nothing to it, which is so for most functions.
 type sharedSet struct {

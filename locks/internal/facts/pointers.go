@@ -87,6 +87,9 @@ func (p *Program) MayShare(a, b *ident.Class) bool {
 	return ident.Compatible(a, b) || lends(a, b) || lends(b, a)
 }
 
+// Lenders gives the named locks that a pointer field may lead to.
+func (p *Program) Lenders(pointer *ident.Class) []*ident.Class { return p.lent[pointer.Base()] }
+
 // edgesOfLenders gives an order between two locks again, for each class that one of its ends may point to.
 func (p *Program) edgesOfLenders(e *Edge) (edges []*Edge) {
 	lenders := func(of *ident.Class) []*ident.Class {

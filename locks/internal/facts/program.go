@@ -33,6 +33,8 @@ type Config struct {
 	Switches ledger.Switches
 	// IsEntryPoint, if set, names further functions that any thread may run.
 	IsEntryPoint func(*summary.Function) bool
+	// Relevant, if set, picks the edges that are made. It may ask for sections, events and lenders.
+	Relevant func(*Program) EventFilter
 }
 
 // A Program is a summarised program, with its call graph and its facts.

@@ -24,11 +24,18 @@ type CallOut struct {
 type CallOuts struct {
 	Program *summary.Program
 	known   map[*summary.Function][]CallOut
+
+	// The holds of one function are asked about in a row.
+	holder *Func
+	body   *ir.Body
 }
 
 // Under gives a chain of calls, made with the hold that a change takes, that ends in one of unseen code; or nil.
 func (c *CallOuts) Under(f *Func, taken afg.Change) []CallOut {
-	body := ownBody(f.Summary)
+	if c.holder != f {
+		c.holder, c.body = f, ownBody(f.Summary)
+	}
+	body := c.body
 	if body == nil {
 		return nil
 	}

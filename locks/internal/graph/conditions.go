@@ -5,16 +5,31 @@ import (
 	"math"
 	"slices"
 
-	"deadlint/afg"
 	"deadlint/cond"
 	"deadlint/internal/base/limits"
 	"deadlint/internal/program/ir"
 	"deadlint/internal/solver/term"
 )
 
+// Support adds the variables of a condition to a list, and sorts the whole.
+func (f *Func) Support(list []cond.Var, c cond.Cond) []cond.Var {
+	if len(list) > 0 {
+		return f.Graph.Support(list, c)
+	}
+	return append(list, f.variablesOf(c)...)
+}
+
+// variablesOf remembers supports, as every path through a site asks for the same. The list is shared.
+func (f *Func) variablesOf(c cond.Cond) []cond.Var {
+	if c <= cond.True {
+		return nil
+	}
+	return Remember(&f.supports, c, func() []cond.Var { return f.Graph.Support(nil, c) })
+}
+
 // Tests reports whether a condition tests a value of some sort.
 func (f *Func) Tests(c cond.Cond, sort func(term.Term) bool) bool {
-	return slices.ContainsFunc(f.Support(nil, c), func(v cond.Var) bool { return sort(f.Tested(v)) })
+	return slices.ContainsFunc(f.variablesOf(c), func(v cond.Var) bool { return sort(f.Tested(v)) })
 }
 
 // A Sieve is Tests for one sort of value. The conditions of a long function share most of their tests,
@@ -199,5 +214,13 @@ func (f *Func) Reaching(site int32, callee *Func) cond.Cond {
 
 // IsBranchedOn reports whether one of the function's own branches tests a value.
 func (f *Func) IsBranchedOn(value term.Term) bool {
-	return slices.ContainsFunc(f.Branches, func(arm afg.Branch) bool { return f.Tests(arm.Test, func(x term.Term) bool { return x == value }) })
+	if f.branchedOn == nil {
+		f.branchedOn = map[term.Term]bool{}
+		for _, arm := range f.Branches {
+			for _, v := range f.Graph.Support(nil, arm.Test) {
+				f.branchedOn[f.Tested(v)] = true
+			}
+		}
+	}
+	return f.branchedOn[value]
 }

@@ -30,9 +30,13 @@ type Func struct {
 	locksWeak       *bool
 	exits           []cond.Cond // by kind
 	stacks          map[cellAt]term.Term
+	found           map[afg.Change]term.Term
+	userFrames      map[ir.Loc]userFrame
 	finals          map[term.Term]term.Term // by cell
 	data, arguments Sieve
 	histories       map[term.Term]*history // by cell
+	supports        map[cond.Cond][]cond.Var
+	branchedOn      map[term.Term]bool
 	feasible        map[cond.Cond]bool
 	projections     map[cond.Cond]cond.Cond
 	demands         map[cond.Cond]cond.Cond

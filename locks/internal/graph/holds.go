@@ -25,6 +25,11 @@ func (f *Func) StackBefore(site int32, cell term.Term) term.Term {
 	return Remember(&f.stacks, cellAt{site, cell}, func() term.Term { return f.Before(site, cell) })
 }
 
+// Found gives the stack of holds that a change finds.
+func (f *Func) Found(change afg.Change) term.Term {
+	return Remember(&f.found, change, func() term.Term { return f.Graph.Found(change) })
+}
+
 // FinalStack gives the stack of holds in a cell on the paths that leave.
 func (f *Func) FinalStack(cell term.Term) term.Term {
 	return Remember(&f.finals, cell, func() term.Term { return f.Final(cell, 0, cond.True) })

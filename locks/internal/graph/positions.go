@@ -42,13 +42,21 @@ func (f *Func) InPlatformAt(loc ir.Loc) bool {
 
 // UserFrame gives the innermost position of a place that is in the user's own code, if there is one.
 func (f *Func) UserFrame(loc ir.Loc) (ir.Frame, bool) {
-	frames := f.Frames(loc)
-	for _, frame := range frames {
-		if !f.IsPlatformFile(frame.File) && (frame.Line > 0 || frame.File == "") {
-			return frame, true
+	known := Remember(&f.userFrames, loc, func() userFrame {
+		frames := f.Frames(loc)
+		for _, frame := range frames {
+			if !f.IsPlatformFile(frame.File) && (frame.Line > 0 || frame.File == "") {
+				return userFrame{frame, true}
+			}
 		}
-	}
-	return frames[len(frames)-1], false
+		return userFrame{frames[len(frames)-1], false}
+	})
+	return known.frame, known.exists
+}
+
+type userFrame struct {
+	frame  ir.Frame
+	exists bool
 }
 
 // UserLocation gives the location of UserFrame.

@@ -97,7 +97,12 @@ func (p *Path) Entering() *Path {
 
 // Naming gives the innermost level, in the user's code, that knows which lock the path waits for.
 func (p *Path) Naming() *Path {
-	for _, level := range slices.Backward(slices.Collect(p.Levels())) {
+	var buffer [32]*Path
+	levels := buffer[:0]
+	for level := p; level != nil; level = level.Inner {
+		levels = append(levels, level)
+	}
+	for _, level := range slices.Backward(levels) {
 		if (!level.Want.Class.Bare || level.TakesHold() || p.Want.Class.Bare) && level.HasUserFrame() {
 			return level
 		}
