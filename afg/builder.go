@@ -57,6 +57,7 @@ type Builder struct {
 	rerouted     int // how many nodes have been told of them
 	conds        []cond.Cond
 	support      []cond.Var
+	walked       []cond.Var
 	args         []term.Term
 	indices      []ir.Scaled
 	registers    registers

@@ -59,7 +59,8 @@ func (b *Builder) isLaterTailCall(from, to int32) bool {
 func (b *Builder) tailCall(header int32, when cond.Cond, hasRoom bool) cond.Cond {
 	loop := b.flow.LoopOf[header]
 	solution, state := &b.solutions[loop], &b.loops[loop]
-	if solution.unsettled && !hasRoom {
+	// Once conditions are approximated, any state seems possible, and further rounds would only find more.
+	if (solution.unsettled || b.Exhausted()) && !hasRoom {
 		return cond.False
 	}
 	end := roundStart{point: b.here(), writes: int32(len(b.registers.writes))}

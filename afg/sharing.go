@@ -156,16 +156,33 @@ func (b *Builder) comesFrom(v, source ir.Value) bool {
 
 // dependsOn reports whether a condition tests a value made from one of the terms first to end-1.
 func (b *Builder) dependsOn(c cond.Cond, first, end term.Term) bool {
-	var uses func(x term.Term) bool
-	uses = func(x term.Term) bool {
-		n := b.Node(x)
-		return x >= first && (x < end && (n.Kind == term.Unknown || end == first+1) || uses(n.A) || uses(n.B))
+	b.walked = b.Support(b.walked[:0], c)
+	return slices.ContainsFunc(b.walked, func(v cond.Var) bool { return b.isMadeFrom(b.Tested(v), first, end) })
+}
+
+func (b *Builder) isMadeFrom(x, first, end term.Term) bool {
+	if x < first {
+		return false
 	}
-	return slices.ContainsFunc(b.Support(nil, c), func(v cond.Var) bool { return uses(b.Tested(v)) })
+	n := b.Node(x)
+	return x < end && (n.Kind == term.Unknown || end == first+1) || b.isMadeFrom(n.A, first, end) || b.isMadeFrom(n.B, first, end)
+}
+
+// isEverTested is dependsOn for any condition at all, and needs no walk of one.
+func (b *Builder) isEverTested(first, end term.Term) bool {
+	for v := b.Vars() - 1; v >= 0; v-- {
+		if b.isMadeFrom(b.Tested(v), first, end) {
+			return true
+		}
+	}
+	return false
 }
 
 // decidesGhosts reports whether the content of a ghost cell depends on the terms first to end-1.
 func (b *Builder) decidesGhosts(first, end term.Term) bool {
+	if len(b.Cells) == 0 || !b.isEverTested(first, end) {
+		return false
+	}
 	for _, ghost := range b.Cells {
 		for when := range b.Alts(b.Fetch(ghost, ghostSize)) {
 			if when != cond.True && b.dependsOn(when, first, end) {

@@ -6,7 +6,9 @@ import "sync"
 type marks struct {
 	epoch    uint32
 	slots    []mark
-	lastSeen []uint32 // by variable: the epoch of the last walk that met it
+	lastSeen []uint32   // by variable: the epoch of the last walk that met it
+	steps    []step     // room for [Space.stepsOf]
+	lastStep [][2]int32 // by variable: where in steps it may have been met last
 }
 
 type mark struct {

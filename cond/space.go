@@ -42,6 +42,7 @@ type Space struct {
 	attempting    bool
 	room          int  // steps that each operation may take beyond maxSteps
 	frugal        bool // it is one of many that are kept, so its cache stays small
+	cloned        int  // the nodes that it began with, if so
 	spent, budget int
 	widened       int
 	visit         *marks
@@ -66,7 +67,7 @@ func (s *Space) Exhausted() bool { return s.budget > 0 && s.spent > s.budget }
 
 // Clone gives a copy that takes no more room than its conditions need.
 func (s *Space) Clone() Space {
-	return Space{nodes: slices.Clone(s.nodes), vague: slices.Clone(s.vague), widened: s.widened, room: s.room, frugal: true}
+	return Space{nodes: slices.Clone(s.nodes), vague: slices.Clone(s.vague), widened: s.widened, room: s.room, frugal: true, cloned: len(s.nodes)}
 }
 
 // NewVar adds a variable. A vague one stands for something that the analysis lost track of, rather

@@ -1,7 +1,5 @@
 package cond
 
-import "slices"
-
 // An entry is a node in the table, with enough of its hash to place it and to tell most others from it.
 type entry struct {
 	hash uint32
@@ -38,7 +36,7 @@ func (s *Space) make(v Var, cut int64, below, above Cond) Cond {
 		s.entries++
 	}
 	if len(s.nodes) == cap(s.nodes) { // append's own steps of a quarter would copy a large space too often
-		s.nodes = slices.Grow(s.nodes, len(s.nodes)/2+1)
+		s.grow()
 	}
 	s.nodes = append(s.nodes, n)
 	if 2*s.entries > len(s.unique) {
@@ -48,6 +46,15 @@ func (s *Space) make(v Var, cut int64, below, above Cond) Cond {
 		s.results = cleared(s.results, min(4*len(s.results), maxResults))
 	}
 	return made
+}
+
+// grow makes room for more nodes. Most of the spaces that are kept gain only a few.
+func (s *Space) grow() {
+	more := len(s.nodes)
+	if s.frugal {
+		more = max(len(s.nodes)/8, len(s.nodes)-s.cloned)
+	}
+	s.nodes = append(make([]node, 0, len(s.nodes)+more+8), s.nodes...)
 }
 
 func (n *node) same(other *node) bool {

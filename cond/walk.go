@@ -96,54 +96,6 @@ func (s *Space) spend(c Cond, budget int) int {
 	return budget
 }
 
-// Agreed gives the smallest cube that holds c: what all of its paths say of each single variable.
-func (s *Space) Agreed(c Cond) Cond {
-	if c <= True {
-		return c
-	}
-	vars := s.Support(nil, c)
-	level := func(c Cond) int {
-		i, _ := slices.BinarySearch(vars, s.nodes[c].v+1)
-		return i
-	}
-	allowed := make([]Cond, len(vars)+1)
-	lowest := make([]int, len(vars)+1) // by level: the lowest one that a path goes straight on to
-	for i := range lowest {
-		lowest[i] = i
-	}
-	s.beginWalk()
-	defer s.endWalk()
-	for work := []Cond{c}; len(work) > 0; {
-		c, work = work[len(work)-1], work[:len(work)-1]
-		v, at, lo := s.nodes[c].v, level(c), int64(math.MinInt64)
-		for more := true; more; {
-			n, hi, next := s.nodes[c], int64(math.MaxInt64), c
-			if more = n.v == v; more {
-				hi, next = n.cut-1, n.below
-			}
-			if next != False {
-				allowed[at], lowest[at] = s.Or(allowed[at], s.Range(v, lo, hi)), min(lowest[at], level(next))
-			}
-			if _, seen := s.visit.get(next); next > True && !seen {
-				s.visit.set(next, True)
-				work = append(work, next)
-			}
-			c, lo = n.above, n.cut
-		}
-	}
-	for at, skippedTo := len(vars), len(vars); at > 0; at-- {
-		if skippedTo < at {
-			allowed[at] = True
-		}
-		skippedTo = min(skippedTo, lowest[at])
-	}
-	cube := True
-	for _, values := range allowed[1:] {
-		cube = s.And(cube, values)
-	}
-	return cube
-}
-
 // Holds reports whether c is true when each variable has the given value.
 func (s *Space) Holds(c Cond, value func(Var) int64) bool {
 	for c > True {

@@ -27,6 +27,7 @@ type Graph struct {
 
 	irreducible bool
 	shape       *shape
+	liveness    *liveness
 	rounds      []int // by loop
 }
 

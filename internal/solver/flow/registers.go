@@ -90,37 +90,3 @@ func IsValue(in *ir.Inst, position int) bool {
 	}
 	return true
 }
-
-// IsLive reports whether some path from the start of a block loads a promoted slot before it stores to it.
-func (g *Graph) IsLive(register, block int32) bool {
-	seen := map[int32]bool{block: true}
-	for work := []int32{block}; len(work) > 0; {
-		block, work = work[len(work)-1], work[:len(work)-1]
-		switch g.firstAccess(register, block) {
-		case ir.OpLoad:
-			return true
-		case ir.OpStore:
-			continue
-		}
-		for _, next := range g.Arms[block] {
-			if !seen[next] {
-				seen[next], work = true, append(work, next)
-			}
-		}
-	}
-	return false
-}
-
-// firstAccess gives the first thing that a block does to a slot, or OpOther.
-func (g *Graph) firstAccess(register, block int32) ir.Op {
-	body := g.Body
-	for i := body.Blocks[block]; i < body.Blocks[block+1]; i++ {
-		if in := &body.Insts[i]; in.Op == ir.OpLoad || in.Op == ir.OpStore {
-			if local := body.Args(in)[0] - body.Base; local >= 0 && g.Registers[local] == register &&
-				body.Insts[g.Definitions[local]].Op == ir.OpAlloca {
-				return in.Op
-			}
-		}
-	}
-	return ir.OpOther
-}
