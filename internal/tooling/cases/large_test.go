@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"slices"
 	"testing"
 
 	"deadlint/internal/tooling/gen/large"
@@ -8,7 +9,7 @@ import (
 )
 
 func TestShapes(t *testing.T) {
-	for _, shape := range large.Shapes {
+	for _, shape := range slices.Concat(large.Shapes, large.Growths) {
 		t.Run(shape.Name, func(t *testing.T) {
 			t.Parallel()
 			findsExactlyItsBugs(t, shape.Program(shape.Small))
@@ -19,6 +20,11 @@ func TestShapes(t *testing.T) {
 func TestLayeredProgram(t *testing.T) {
 	t.Parallel()
 	findsExactlyItsBugs(t, large.Layered(2, 12, *firstSeed))
+}
+
+func TestLibraryWithTests(t *testing.T) {
+	t.Parallel()
+	findsExactlyItsBugs(t, large.WithTests(3, 3))
 }
 
 func findsExactlyItsBugs(t *testing.T, p *large.Program) {

@@ -85,7 +85,7 @@ func (b *bench) build(name string, program *large.Program) ([]string, error) {
 	var outputs []string
 	for _, unit := range program.Units {
 		source := filepath.Join(dir, unit.Name)
-		output := strings.TrimSuffix(source, ".c") + ".bc"
+		output := strings.TrimSuffix(source, filepath.Ext(source)) + ".bc"
 		outputs = append(outputs, output)
 		group.Go(func() error {
 			stamp := fmt.Sprintf("%s %x", clang, sha256.Sum256([]byte(unit.Source())))

@@ -23,7 +23,7 @@ var (
 	members  = flag.String("members", corpus.AllMembers, "the corpus members to measure")
 	runs     = flag.Int("runs", 3, "how often to run each command")
 	llvm     = flag.Int("llvm", 19, "the major version of clang, opt and llvm-bcanalyzer")
-	selected = flag.String("sections", "corpus,jobs,precision,library,scale,shapes", "the tables to print")
+	selected = flag.String("sections", "corpus,jobs,precision,library,scale,shapes,growth", "the tables to print")
 )
 
 var sections = map[string]func(*bench) error{
@@ -32,6 +32,7 @@ var sections = map[string]func(*bench) error{
 	"precision": (*bench).precision,
 	"library":   (*bench).library,
 	"scale":     (*bench).scale,
+	"growth":    (*bench).growth,
 	"shapes":    (*bench).shapes,
 }
 
