@@ -1,9 +1,11 @@
 package deadlint
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
+	"sync"
 	"time"
 
 	"deadlint/afg"
@@ -21,6 +23,7 @@ type pipeline struct {
 	config   *config.Config
 	programs load.Programs // each is analysed by itself
 	result   Result
+	timing   sync.Mutex // guards the stages of the result
 
 	seesLocks   bool
 	observation observation
@@ -80,6 +83,8 @@ func openPrograms(ctx context.Context, inputs []string, opts Options, whole bool
 func (p *pipeline) timed(name string) func() {
 	start := time.Now()
 	return func() {
+		p.timing.Lock()
+		defer p.timing.Unlock()
 		stats := &p.result.Stats
 		for i := range stats.Stages {
 			if stats.Stages[i].Name == name {
@@ -92,7 +97,7 @@ func (p *pipeline) timed(name string) func() {
 }
 
 // survey links one program with the libraries, and finds what may call what.
-// Of how, the caller sets Library and Built, if it needs them.
+// Of how, the caller sets Library, Built and Jobs, if it needs them.
 func (p *pipeline) survey(ctx context.Context, modules []*ir.Module, how summary.Config) (*summary.Program, error) {
 	defer p.timed("survey")()
 	libraries, err := readLibraries(p.opts.Libraries, modules[0].Triple)
@@ -101,16 +106,26 @@ func (p *pipeline) survey(ctx context.Context, modules []*ir.Module, how summary
 	}
 	how.Models = p.config.Models.ForProgram(modules)
 	how.Switches = p.config.Switches
-	how.Client, how.Precision, how.Jobs = locks.NewEditor(how.Models), afg.Precision(p.opts.Precision), p.opts.Jobs
+	how.Client, how.Precision, how.Jobs = locks.NewEditor(how.Models), afg.Precision(p.opts.Precision), cmp.Or(how.Jobs, p.opts.Jobs)
 	return summary.Survey(ctx, modules, libraries, how)
 }
 
 // summarise analyses each function of a surveyed program, and counts what it saw and missed.
 func (p *pipeline) summarise(ctx context.Context, program *summary.Program) error {
-	defer p.timed("summarise")()
-	if err := program.Analyze(ctx); err != nil {
-		return err
+	err := p.build(ctx, program)
+	if err == nil {
+		p.count(program, p.told.claim(program))
 	}
+	return err
+}
+
+func (p *pipeline) build(ctx context.Context, program *summary.Program) error {
+	defer p.timed("summarise")()
+	return program.Analyze(ctx)
+}
+
+// count adds a program's failures to the result, and the figures of the functions that it counts.
+func (p *pipeline) count(program *summary.Program, counted []bool) {
 	stats := &p.result.Stats
 	for i := range program.Functions {
 		f := &program.Functions[i]
@@ -118,7 +133,7 @@ func (p *pipeline) summarise(ctx context.Context, program *summary.Program) erro
 		case f.Failure != nil:
 			p.result.addFailure(fmt.Errorf("%s: cannot analyse %s: %w", f.Global.Module.Name, f.Global.Name, f.Failure))
 		case f.Interface != nil && !f.Imported:
-			if p.told.counts(program, f) {
+			if counted[i] {
 				stats.Functions++
 				stats.UnknownCalls += int(f.Unknown)
 				stats.IndirectCalls += int(f.Indirect)
@@ -129,5 +144,4 @@ func (p *pipeline) summarise(ctx context.Context, program *summary.Program) erro
 			}
 		}
 	}
-	return nil
 }

@@ -40,13 +40,18 @@ func (t *told) isNewlyCut(f *summary.Function) bool {
 	return true
 }
 
-// counts reports whether program is the first that has analysed a function.
-func (t *told) counts(program *summary.Program, f *summary.Function) bool {
-	key := keyOf(f)
-	if t.counter[key] == nil {
-		t.counter[key] = program.Linked.Modules[0]
+// claim tells, by global ID, which functions program is the first to have analysed.
+func (t *told) claim(program *summary.Program) []bool {
+	first, own := make([]bool, len(program.Functions)), program.Linked.Modules[0]
+	for id := range program.Functions {
+		if f := &program.Functions[id]; f.Interface != nil || f.Graph != nil {
+			if t.counter[keyOf(f)] == nil {
+				t.counter[keyOf(f)] = own
+			}
+			first[id] = t.counter[keyOf(f)] == own
+		}
 	}
-	return t.counter[key] == program.Linked.Modules[0]
+	return first
 }
 
 func (t *told) addOrders(r *Result, orders []report.Order) {
