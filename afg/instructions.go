@@ -324,23 +324,36 @@ func (b *Builder) ret(node *flow.Node, in *ir.Inst, args []ir.Value) {
 	}
 }
 
+// LLVM's numbers for two operations of atomicrmw.
+const atomicAdd, atomicSubtract = 1, 2
+
+// countingStep gives 1 for an atomic increment, -1 for a compare-and-swap that lowers what it expects by one, and else 0.
+func (b *Builder) countingStep(in *ir.Inst, value, expected term.Term) int64 {
+	if step, _ := b.Value(value); in.Op == ir.OpAtomicRMW && in.Sub == atomicAdd && step == 1 {
+		return 1
+	}
+	if in.Op == ir.OpCmpXchg && expected != term.None && b.Node(expected).Traits&term.HasInitial != 0 && value == b.Plus(expected, -1) {
+		return -1
+	}
+	return 0
+}
+
 // atomic runs a read-modify-write. Other threads write the cell too, so its old value is unknown.
 func (b *Builder) atomic(index int32, in *ir.Inst, args []ir.Value) term.Term {
 	b.beginSite(index, in)
 	address, value, expected := b.value(args[0]), b.value(args[len(args)-1]), term.None
 	size := b.typeOf(args[1]).Size
-	const add, subtract = 1, 2
 	if in.Op == ir.OpCmpXchg {
 		expected = b.value(args[1])
 	}
 	old := b.client.Atomic(b, address, value, expected, true)
-	if step, _ := b.Value(value); old == term.None && in.Op == ir.OpAtomicRMW && (in.Sub == add && step == -1 || in.Sub == subtract && (step == 1 || b.Kind(value) == term.Param)) {
+	if step, _ := b.Value(value); old == term.None && in.Op == ir.OpAtomicRMW && (in.Sub == atomicAdd && step == -1 || in.Sub == atomicSubtract && (step == 1 || b.Kind(value) == term.Param)) {
 		old = b.FreshFrom(term.Count, address)
 	} else if old == term.None {
 		old = b.FreshFrom(term.AnySign, address)
 	}
-	if step, _ := b.Value(value); in.Op == ir.OpAtomicRMW && in.Sub == add && step == 1 && size >= 4 && size <= 8 { // clients look for references taken
-		b.write(address, assign{size: int32(size), value: b.Plus(b.Map(address, func(a term.Term) term.Term { return b.OnEntry(a, uint8(size)) }), 1), computed: true})
+	if step := b.countingStep(in, value, expected); step != 0 && size >= 4 && size <= 8 { // clients look for references taken and dropped
+		b.write(address, assign{size: int32(size), value: b.Plus(b.Map(address, func(a term.Term) term.Term { return b.OnEntry(a, uint8(size)) }), step), computed: true})
 	} else {
 		b.write(address, assign{kind: blur, size: int32(min(size, math.MaxUint8)), value: b.Fresh()})
 	}

@@ -1,7 +1,6 @@
 package witness
 
 import (
-	"math"
 	"slices"
 
 	"deadlint/cond"
@@ -10,7 +9,6 @@ import (
 	"deadlint/internal/program/model"
 	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
-	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/layer"
 )
 
@@ -156,36 +154,4 @@ func decidingTests(site facts.Site, from int32) (count int) {
 		}
 	}
 	return count
-}
-
-// counters knows which counts of references a function lowers.
-type counters struct {
-	*facts.Func
-	lowered []term.Term // their old values; nil until asked
-	tested  graph.Sieve
-}
-
-// mustReachZero counts the counters that a condition needs to reach zero.
-func (c *counters) mustReachZero(when cond.Cond) (count int) {
-	if !c.tested.Tests(c.Func.Func.Func, when, c.isLowered) {
-		return 0
-	}
-	for _, v := range c.Support(nil, when) {
-		if count < MaxPrice && c.isLowered(c.Tested(v)) && c.Disjoint(when, c.Range(v, 2, math.MaxInt64)) {
-			count++
-		}
-	}
-	return count
-}
-
-func (c *counters) isLowered(value term.Term) bool {
-	if c.lowered == nil {
-		c.lowered = []term.Term{}
-		for store := range c.Stores(-1) {
-			if store.Size > 1 && c.Node(store.Address).Traits&term.HasParam != 0 && c.Steps(store, -1) {
-				c.lowered = append(c.lowered, c.OnEntry(store.Address, store.Size))
-			}
-		}
-	}
-	return c.IsCount(value) || slices.Contains(c.lowered, value)
 }
