@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"deadlint/internal/base/limits"
+	"deadlint/locks/internal/explain"
+	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/rule"
 	"deadlint/report"
 )
@@ -12,6 +14,20 @@ import (
 type merger struct {
 	told    []*rule.Finding
 	byCause map[rule.Cause]*rule.Finding
+}
+
+// inSource restates a finding's causes by their places in the source, so that the copies of one function share them.
+func inSource(found *rule.Finding) {
+	for _, causes := range [][]rule.Cause{found.Causes, found.Follows, found.Covers} {
+		for i, cause := range causes {
+			if cause.At == (facts.Place{}) {
+				continue
+			}
+			if source := explain.SourceOf(found.Paths[0].Func.Program, cause.At); source != "" {
+				causes[i] = rule.Cause{Kind: cause.Kind, Lock: cause.Lock + " at " + source}
+			}
+		}
+	}
 }
 
 // causeOf gives the earlier finding that one repeats, or follows from.

@@ -70,7 +70,9 @@ func examine(j *judge.Judge, candidate rule.Candidate) (found *rule.Finding, aga
 	}
 	against = against.With(inquiry.At(checkFailed, site))
 	j.Contain(site.Func, func() {
-		found = candidate.Examine(trial)
+		if found = candidate.Examine(trial); found != nil {
+			inSource(found)
+		}
 		if against = trial.Trail.Decisive(); len(against) == 0 {
 			against = against.With(inquiry.At(rule.NoPath, site))
 		}
