@@ -1,7 +1,7 @@
 // The result 1 means "found", not "locked": the early return has forgotten the release.
 #include <pthread.h>
 
-static pthread_mutex_t table = PTHREAD_MUTEX_INITIALIZER;
+pthread_mutex_t table = PTHREAD_MUTEX_INITIALIZER;
 extern int entries[64];
 
 int contains(int key) {

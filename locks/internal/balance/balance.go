@@ -14,6 +14,7 @@ import (
 	"deadlint/internal/solver/term"
 	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
+	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/layer"
 )
@@ -40,6 +41,8 @@ type Keep struct {
 	LooksReleased bool
 	// Ignored is a call that pays no heed to the result which sets this return apart, where no caller releases.
 	Ignored facts.Site
+	// Unreleasable is set if no code, in the program or outside it, could release the lock afterwards.
+	Unreleasable bool
 	// Doubt says why it is not known that the exit keeps the lock.
 	Doubt inquiry.Objection
 }
@@ -55,7 +58,9 @@ type Table struct {
 	// Unknown says of some uses why it is not known what they leave held.
 	Unknown map[Use]*ledger.Reason
 
-	doubtful map[Use]bool
+	doubtful       map[Use]bool
+	releasers      []*ident.Class
+	releasersKnown bool
 }
 
 // Settle works out the table.
@@ -83,8 +88,12 @@ func (t *Table) askCallers(k *Keep) {
 	if _, released := k.ReleasedByCaller(); released {
 		return
 	}
-	if call, ok := k.ignoringCall(); ok {
-		k.Ignored, t.doubtful[k.Use] = call, true
+	hasReleaser := t.hasReleaser(k.Use)
+	if call, ok := k.ignoringCall(hasReleaser); ok {
+		k.Ignored = call
+	}
+	if k.Unreleasable = !hasReleaser && k.isSealed(); k.Unreleasable || k.Ignored.Func != nil {
+		t.doubtful[k.Use] = true
 	}
 }
 
@@ -150,6 +159,25 @@ func (t *Table) isAssertion(u Use) bool {
 	return slices.ContainsFunc(changes, func(c afg.Change) bool {
 		chain := u.Site(c.Site).Acquisition(u.Cell)
 		return len(chain) > 1 && t.Unknown[UseOf(chain[1])] == assertingTry
+	})
+}
+
+// CausesFirst lists the keeps, with those last that only pass on what a recursive call has kept.
+func (t *Table) CausesFirst() []Keep {
+	var first, last []Keep
+	for _, k := range t.Keeps {
+		if k.isLeftByRecursion() {
+			last = append(last, k)
+		} else {
+			first = append(first, k)
+		}
+	}
+	return append(first, last...)
+}
+
+func (k Keep) isLeftByRecursion() bool {
+	return !slices.ContainsFunc(k.Changes(), func(c afg.Change) bool {
+		return !c.Pop && !k.Disjoint(c.When, k.When) && !slices.Contains(k.Called(c.Site), k.Func)
 	})
 }
 

@@ -22,9 +22,10 @@ func (u Use) ReleasedByCaller() (release facts.Site, found bool) {
 }
 
 // ignoringCall gives a call after which nothing tells any longer whether the function has kept the lock.
-func (u Use) ignoringCall() (ignoring facts.Site, found bool) {
+// What a caller stores tells nothing, unless some function could release the lock for it.
+func (u Use) ignoringCall(hasReleaser bool) (ignoring facts.Site, found bool) {
 	u.followHold(map[Use]bool{u: true}, func(outer Use, call facts.Site) bool {
-		ignoring, found = call, outer.forgets(call)
+		ignoring, found = call, outer.forgets(call, hasReleaser)
 		return !found
 	})
 	return ignoring, found
@@ -55,7 +56,7 @@ func (u Use) followHold(seen map[Use]bool, goOn func(outer Use, call facts.Site)
 }
 
 // forgets reports whether a function returns alike, whether or not a call has left it with the lock.
-func (u Use) forgets(call facts.Site) bool {
+func (u Use) forgets(call facts.Site, marksCount bool) bool {
 	kept, free := cond.False, cond.False
 	for when, stack := range u.Alts(u.FinalStack(u.Cell)) {
 		if at, taken := u.TakenAt(stack); taken && at == call.Index {
@@ -75,7 +76,8 @@ func (u Use) forgets(call facts.Site) bool {
 	keep := Keep{Use: u, When: kept, Releases: free}
 	isComputed := func(r graph.Result) bool { return r.Value != term.None && u.Kind(r.Value) != term.Const }
 	passesOn := keep.alikeReleases() == cond.False && slices.ContainsFunc(u.Results(kept), isComputed)
-	return !passesOn && keep.looksReleased(kept) && !u.ArgumentsDecide(kept, free)
+	alike := keep.lookAlikes(kept)
+	return !passesOn && alike != cond.False && (!marksCount || !keep.tellsByMemory(alike)) && !u.ArgumentsDecide(kept, free)
 }
 
 // releaseOf gives a release that ends the only hold that a site has taken, on some paths, after another site.

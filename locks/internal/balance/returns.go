@@ -14,15 +14,21 @@ import (
 // looksReleased reports whether callers would take a return that keeps a lock for one that does not: their
 // results are alike, or the lock is kept only on failure; and nothing in memory tells them apart.
 func (k Keep) looksReleased(allKeeps cond.Cond) bool {
+	alike := k.lookAlikes(allKeeps)
+	return alike != cond.False && !k.tellsByMemory(alike)
+}
+
+// lookAlikes gives the returns without the lock that callers would take this one for, by its result.
+func (k Keep) lookAlikes(allKeeps cond.Cond) cond.Cond {
 	released, alike := k.Results(k.Releases), k.alikeReleases()
 	if alike == cond.False {
 		isSuccess := func(r graph.Result) bool { return !k.isFailure(r, released) }
 		if slices.ContainsFunc(k.Results(allKeeps), isSuccess) || !slices.ContainsFunc(released, isSuccess) {
-			return false
+			return cond.False
 		}
-		alike = k.Releases
+		return k.Releases
 	}
-	return !k.tellsByMemory(alike)
+	return alike
 }
 
 // IsFailure reports whether the lock is kept with an error code, where the returns that release it succeed.

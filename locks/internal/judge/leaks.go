@@ -30,7 +30,7 @@ var (
 	callerKnows = ledger.Proof("handed-to-caller", ledger.Mistaken,
 		"The result, or a flag, tells callers that the lock is held, and a caller releases it. Those that do not are examined by themselves.")
 	isMeant = ledger.Assumption("kept-on-purpose", ledger.Mistaken,
-		"A function means to keep a lock if its result or a flag says so and no caller ignores that, if some caller releases it, or at a long jump whose handler releases every lock.")
+		"A function means to keep a lock if its result or a flag says so, no caller ignores that and some code could release it, if some caller releases it, or at a long jump whose handler releases every lock.")
 	isRobust = ledger.Proof("robust-mutex", ledger.Feasible,
 		"The mutex is robust: when its owner's thread ends, the next thread gets it, and is told so.")
 )
@@ -97,7 +97,7 @@ func keptOnPurpose(l Leak) inquiry.Objection {
 	case l.Exit.Kind == afg.Jump:
 		return l.objection(l.ReleasedAtJump, isMeant)
 	case l.isReturn() && !l.LooksReleased:
-		return l.objection(l.Ignored.Func == nil, isMeant)
+		return l.objection(l.Ignored.Func == nil && !l.Unreleasable, isMeant)
 	case l.Exit.Kind == afg.Return:
 		release, ok := l.ReleasedByCaller()
 		return inquiry.If(ok, isMeant, release)

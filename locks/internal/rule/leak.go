@@ -30,7 +30,7 @@ func proposeLeaks(pass *Pass) iter.Seq[Candidate] {
 		return slices.ContainsFunc(f.Sites, func(s afg.Site) bool { return s.Effect != nil && s.Effect.Op == model.ReleaseAll })
 	})
 	return func(yield func(Candidate) bool) {
-		for _, keep := range pass.Balance.Keeps {
+		for _, keep := range pass.Balance.CausesFirst() {
 			onlyThrows := keep.Exit.Kind == afg.Throw && keep.Returns() == cond.False
 			if !keep.EndsThread() && !onlyThrows && keep.Releases == cond.False {
 				continue // as a lock's wrapper does, it keeps the lock whenever it has taken it
@@ -196,6 +196,12 @@ func leakFollows(l judge.Leak) (causes []Cause) {
 	for _, below := range l.Acquisition[1:] {
 		lock := below.Func.LockOf(below.Cell).Class.Base()
 		causes = append(causes, Cause{Kind: leakedHold, At: below.Place()}, Cause{Kind: stuckHold, At: below.Place(), Lock: lock})
+	}
+	last := l.Acquisition.Operation()
+	for _, again := range last.Func.Called(last.Index) { // the chain stops at a recursive call
+		for _, kept := range again.Kept {
+			causes = append(causes, Cause{Kind: leakedHold, At: again.Site(kept.Site).Place()})
+		}
 	}
 	taken := l.Acquisition[0]
 	for _, section := range l.Sections {

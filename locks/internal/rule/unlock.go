@@ -81,6 +81,9 @@ func unlocksOf(pass *Pass, u balance.Use, distrusted map[balance.Use]bool) (cand
 		}
 		evidence, ok := r.evidence(pass)
 		ok = ok && site.IsUsers()
+		if unknown.Reason == nil && u.HangsOnLostGuard(change) {
+			unknown = inquiry.At(balance.LostGuard, site)
+		}
 		if unknown.Reason == nil && evidence.untied {
 			unknown = inquiry.At(lostTie, site)
 		}

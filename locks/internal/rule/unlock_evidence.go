@@ -57,7 +57,7 @@ func (r *release) evidence(pass *Pass) (evidence, bool) {
 		return evidence{when: r.empty, why: secondTime}, true
 	case r.beginsThread() && !r.mayComeFromCallee():
 		return evidence{when: r.empty, why: neverTaken}, true
-	case made.Func != nil && taken == cond.False && !r.mayComeFromCallee() && !r.followsAlikeLock():
+	case made.Func != nil && taken == cond.False && !r.mayComeFromCallee() && !r.followsAlikeLock() && !r.mayBeOfOldLock():
 		return evidence{when: r.And(r.empty, made.At().When), made: made, why: justMade}, true
 	case r.isTakenInstead():
 		return evidence{when: r.empty, why: notOnPath}, true
@@ -121,6 +121,15 @@ func (r *release) initialisation() facts.Site {
 		}
 	}
 	return facts.Site{}
+}
+
+// mayBeOfOldLock reports whether the same release is of an older lock on other paths, as where locks are made on
+// first use. The function then releases its caller's hold, and a caller that has one never comes to make the lock.
+func (r *release) mayBeOfOldLock() bool {
+	f := r.Func
+	return slices.ContainsFunc(f.Changes, func(c afg.Change) bool {
+		return c.Pop && c.Site == r.Site && !f.OriginOf(f.LockIn(c.Cell)).IsNew() && c.Cell != r.Use.Cell
+	})
 }
 
 // followsAlikeLock reports whether the function has come to a lock operation on the same class. That may be on this
