@@ -14,6 +14,7 @@
 //	witness   chains of calls that bear an edge out, and their price
 //	pair      two threads side by side
 //	process   signal handlers, masks, interrupts and forks
+//	statics   flags in static objects that stay clear
 //	judge     the proofs and the assumptions
 //	stall     threads that wait for each other, through locks, joins and signals
 //	explain   a chain of calls as the steps of a report

@@ -16,6 +16,7 @@ import (
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/pair"
+	"deadlint/locks/internal/statics"
 	"deadlint/locks/internal/witness"
 )
 
@@ -25,6 +26,7 @@ type list[T any] = []inquiry.Refuter[T]
 type Judge struct {
 	*witness.Finder
 	overlap *pair.Overlap
+	flags   *statics.Flags
 
 	searches   map[*facts.Edge]*witness.Search
 	plainWaits map[facts.Site][]facts.EventID
@@ -43,7 +45,7 @@ type Judge struct {
 
 // New gives the strict judge of a program.
 func New(program *facts.Program) *Judge {
-	j := &Judge{}
+	j := &Judge{flags: &statics.Flags{Program: program.Summaries}}
 	j.Finder = witness.NewFinder(program, balance.Settle(program), witness.Refuters{
 		Step:  list[*witness.Path]{alreadyInitialised, j.referenceHeld},
 		Hold:  list[*witness.Path]{aliasReleases},
@@ -52,7 +54,7 @@ func New(program *facts.Program) *Judge {
 	j.overlap = pair.NewOverlap(j.Finder)
 	j.waits = list[*witness.Path]{timedWait, hangsEarlier}
 	j.orders = list[*witness.Path]{timedWait, backsOff, sameLock, hangsEarlier, retakenUnderAlias}
-	j.retakes = list[*witness.Path]{recursiveLock, readersShare, expectsError, otherType, dyingObject}
+	j.retakes = list[*witness.Path]{recursiveLock, readersShare, expectsError, otherType, dyingObject, elementOfContainer, j.needsClearFlag}
 	j.meetings = list[Meeting]{distinctLocks, modesShare, gateInSameObject, acquisitionHistory, firstInOnly, privateObject, separateObjects, j.otherSubclass, orderedByKey, consistentRoles}
 	j.pairs = list[pair.Pair]{commonGate, j.apart, j.sameExecutor, gateOfOwner, j.handedOver}
 	j.blocked = list[Blocked]{otherHandle, otherExecutor, libraryCleanUp, reapedThread, postOnItsWay}

@@ -18,7 +18,8 @@ var (
 )
 
 func (m Meeting) isWithinType() bool {
-	return m.isOpen() && m.A.HasHold() && (m.A.SameClass() || m.B.SameClass() || m.Mutual && (pair.Crossed(m.A, m.B) || pair.Crossed(m.B, m.A)))
+	crosses := func(a, b *witness.Path) bool { return pair.Crossed(a, b) || needsOwnChild(a, b) }
+	return m.isOpen() && m.A.HasHold() && (m.A.SameClass() || m.B.SameClass() || m.Mutual && (crosses(m.A, m.B) || crosses(m.B, m.A)))
 }
 
 func orderedByKey(m Meeting) inquiry.Objection {
