@@ -273,7 +273,13 @@ func (b *Builder) load(in *ir.Inst, from ir.Value) term.Term {
 		} else if b.sharing.holds > 0 {
 			b.notePoll(p)
 		}
-		return b.recheck(in, address, b.fetchAgain(address, uint8(t.Size)))
+		value := b.recheck(in, address, b.fetchAgain(address, uint8(t.Size)))
+		if t.Kind == ir.Pointer && from >= b.Body.Base { // a callee may have filled the variable, as an out-parameter
+			if binding := b.variables[from-b.Body.Base]; binding != 0 && b.Body.Bindings[binding-1].Declare {
+				b.hint(value, PointerVariable, b.Body.Bindings[binding-1].Var)
+			}
+		}
+		return value
 	case t.Kind == ir.Float:
 		return term.None
 	}

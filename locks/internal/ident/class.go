@@ -60,6 +60,12 @@ func Compatible(a, b *Class) bool {
 	return slices.Equal(a.chain, b.chain[len(b.chain)-len(a.chain):])
 }
 
+// InDifferentTypes reports whether two fields of one base type are known as parts of different types, as those of
+// a struct timer that begins with a struct object, and of some plain struct object.
+func InDifferentTypes(a, b *Class) bool {
+	return a.Global == 0 && b.Global == 0 && !slices.Equal(a.chain[:len(a.chain)-1], b.chain[:len(b.chain)-1])
+}
+
 // Refine gives the class of a lock that a callee knew as inherited, and its caller knows as own.
 func Refine(inherited, own *Class) *Class {
 	switch {

@@ -190,6 +190,9 @@ func Crossed(a, b *witness.Path) bool {
 		return false
 	}
 	hold, want := a.Owners()
+	if hold != want && ident.InDifferentTypes(held, wanted) { // the types that they are part of tell the two roles apart
+		return false
+	}
 	first, second := b.Owners()
 	if first == second || a.Func.IsGlobal(hold) {
 		return false
@@ -198,7 +201,14 @@ func Crossed(a, b *witness.Path) bool {
 	if Relate(a).Field != "" && takesArguments(b) || Relate(b).Field != "" && takesArguments(a) {
 		return false
 	}
-	return hold != want || Relate(b).Field != "" || LocksArguments(b)
+	return hold != want || Relate(b).Field != "" || LocksArguments(b) || ident.InDifferentTypes(b.Hold.Class, b.Want.Class) && followsLinks(b)
+}
+
+// followsLinks reports whether a path comes to the owner of its second lock by pointers from that of its first.
+func followsLinks(whole *witness.Path) bool {
+	p := whole.Holder()
+	hold, want := p.Owners()
+	return firstStep(p.Func, hold, want) != term.None
 }
 
 // ThroughOwner reports whether a path waits for its own hold by way of a member's link to its owner, as in
