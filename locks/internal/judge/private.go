@@ -37,6 +37,9 @@ func isPrivate(s, other pair.Sighting) bool {
 	if !other.Started && other.Func.Entry == facts.Exported && isInDestructor(s) {
 		return true
 	}
+	if isInConstructor(s) && !s.IsPublished() {
+		return true
+	}
 	if s.Origin() != graph.InArgument || s.Started {
 		return false
 	}
@@ -55,6 +58,16 @@ func isPrivate(s, other pair.Sighting) bool {
 		return other.Origin() == graph.InArgument && other.Func.Entry == facts.Exported
 	case isThis && f.CXX().IsConstructor(), did(func(o facts.Occurrence) bool { return o.Action == facts.SetsKind && f.Holder(o.Object) == s.Object() }):
 		return !s.IsPublished()
+	}
+	return false
+}
+
+// isInConstructor reports whether the path's own thread runs a constructor of the lock's object.
+func isInConstructor(s pair.Sighting) bool {
+	for level := range s.AtEachLevel() {
+		if !level.Started && level.Func.IsThis(level.Object()) && level.Func.CXX().IsConstructor() && !level.Func.InPlatform() && !level.Lock.Class.Bare {
+			return level.Func.CXX().IsMemberOf(level.Lock.Class.Owner)
+		}
 	}
 	return false
 }

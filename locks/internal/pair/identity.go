@@ -134,7 +134,8 @@ func mayMeet(a, b Sighting, oneRun bool) bool {
 // where another thread may find it.
 func (s Sighting) IsPublished() bool {
 	for level := range s.AtEachLevel() {
-		if level.Func.Publishes(level.Object(), level.Index, level.When) {
+		isGuard := level.Path != s.Path && level.Func.OriginOf(level.Lock.At) == graph.InArgument && level.Lock.Class.Bare // it keeps the lock's address for itself
+		if !isGuard && level.Func.Publishes(level.Object(), level.Index, level.When) {
 			return true
 		}
 	}
