@@ -1,6 +1,8 @@
 package summary
 
 import (
+	"strings"
+
 	"deadlint/internal/program/ir"
 	"deadlint/internal/solver/flow"
 )
@@ -15,8 +17,12 @@ func (p *Program) decides(id int32) bool {
 
 // findDeciding marks the variables whose value a function tests, returns or copies.
 func (p *Program) findDeciding(body *ir.Body) {
-	var origins []*ir.Global // by local value: the variable that it is computed from
+	var origins []*ir.Global                // by local value: the variable that it is computed from
+	threadLocals := map[ir.Value]ir.Value{} // the variable of which a value is the thread's copy
 	variableAt := func(address ir.Value) *ir.Global {
+		if variable, ok := threadLocals[address]; ok {
+			address = variable
+		}
 		if c := body.Const(address); c != nil && c.Kind == ir.Address {
 			return c.Global.Def
 		}
@@ -25,6 +31,9 @@ func (p *Program) findDeciding(body *ir.Body) {
 	for i := range body.Insts {
 		in := &body.Insts[i]
 		args := body.Args(in)
+		if in.Op == ir.OpCall && len(args) == 2 && body.Callee(in) != nil && strings.HasPrefix(body.Callee(in).Name, "llvm.threadlocal.") {
+			threadLocals[in.Result] = args[1]
+		}
 		if in.Op == ir.OpLoad || in.Op == ir.OpAtomicRMW {
 			if g := variableAt(args[0]); g != nil {
 				if origins == nil {

@@ -78,7 +78,11 @@ func (f *Func) checksOwner(push afg.Change) bool {
 
 // countsDownTo reports whether a lock is released only when a depth beside it is back at zero.
 func (f *Func) countsDownTo(pop afg.Change) bool {
-	if slices.ContainsFunc(f.ChangesOf(pop.Cell), func(other afg.Change) bool { return other.Pop && f.Disjoint(other.When, pop.When) }) {
+	releasesOtherwise := func(other afg.Change) bool { return other.Pop && f.Disjoint(other.When, pop.When) }
+	retakes := func(other afg.Change) bool {
+		return !other.Pop && other.Site > pop.Site && f.Implies(f.And(pop.When, f.Returns()), other.When)
+	}
+	if changes := f.ChangesOf(pop.Cell); slices.ContainsFunc(changes, releasesOtherwise) || slices.ContainsFunc(changes, retakes) {
 		return false
 	}
 	owner := f.Holder(f.LockIn(pop.Cell))

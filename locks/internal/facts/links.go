@@ -35,7 +35,7 @@ func (p *Program) Links() *Links {
 		}
 		for _, f := range p.Funcs {
 			for index := range int32(len(f.Sites)) {
-				if site := f.Site(index); site.Is(model.Store) {
+				if site := f.Site(index); site.Is(model.Store) && site.At().Object != term.None {
 					p.links.note(f, site.At().Object, site.At().Extra)
 				}
 			}

@@ -29,11 +29,24 @@ func (j *Judge) dropsOwnReference(p *witness.Path) bool {
 		return false
 	}
 	for store := range f.Stores(p.Index) {
-		if f.Steps(store, 1) && !f.Disjoint(store.When, p.When) && j.needsToUndo(p, store) {
+		if f.Steps(store, 1) && !f.Disjoint(store.When, p.When) && j.needsToUndo(p, store) && !isSpent(p, store) {
 			return true
 		}
 	}
 	return false
+}
+
+// isSpent reports whether the function has surely dropped, before the path's site, one reference for the one that it took.
+// The next to be dropped may then be the last.
+func isSpent(p *witness.Path, raise afg.Store) bool {
+	f, spent := p.Func, false
+	before := f.OnEntry(raise.Address, raise.Size)
+	for store := range f.Stores(p.Index) {
+		if store.Address == raise.Address && !f.Disjoint(store.When, p.When) {
+			spent = f.Implies(p.When, store.When) && f.Under(store.Value, p.When) == before
+		}
+	}
+	return spent
 }
 
 // needsToUndo reports whether a path needs the count that a store has raised to reach zero.

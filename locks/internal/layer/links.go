@@ -45,6 +45,13 @@ func markLinks(b *afg.Builder) {
 			found++
 		}
 	}
+	// A function with no site keeps no graph, and nobody would learn what `current = &default_lock` points to.
+	linksGlobals := func(s afg.Store) bool {
+		return b.Kind(b.Holder(s.Address)) == term.Global && b.Kind(b.Holder(s.Value)) == term.Global
+	}
+	if len(b.Sites) == 0 && slices.ContainsFunc(stores, linksGlobals) {
+		b.Sites = append(b.Sites, afg.Site{Effect: &model.Effect{Op: model.Store}, When: cond.True, Inst: -1})
+	}
 }
 
 // OnStack reports whether an address lies in a local variable that no other code can reach.

@@ -155,7 +155,10 @@ func stepTo(p *witness.Path, index, next term.Term) (step int64, ok bool) {
 	if sum != index && !addsCount || step == 0 {
 		return 0, false
 	}
-	singlesOut := func(v cond.Var) bool { return f.Mentions(f.Tested(v), index) && !onlyBounds(p, v, index, x.B) }
+	singlesOut := func(v cond.Var) bool {
+		isLock := f.Tested(v) == f.Base(p.Hold.At) || f.Tested(v) == f.Base(p.Want.At) // which is not null
+		return f.Mentions(f.Tested(v), index) && !isLock && !onlyBounds(p, v, index, x.B)
+	}
 	if slices.ContainsFunc(f.Support(nil, p.When), singlesOut) {
 		return 0, true
 	}

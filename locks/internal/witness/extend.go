@@ -240,11 +240,12 @@ func (p *Path) noteHolds() {
 	f, inherited := p.Func, len(p.Dropped)
 	var held []ident.Lock
 	for _, cell := range f.Cells {
-		if f.IsTidy(cell) && !f.Implies(p.When, f.MayHoldBefore(p.Index, cell)) {
+		when := p.ifLockExists(cell)
+		if f.IsTidy(cell) && !f.Implies(when, f.MayHoldBefore(p.Index, cell)) {
 			continue
 		}
 		pushes, pops, mode := int8(math.MaxInt8), false, model.Exclusive
-		for _, stack := range f.Alts(f.Under(f.StackBefore(p.Index, cell), p.When)) {
+		for _, stack := range f.Alts(f.Under(f.StackBefore(p.Index, cell), when)) {
 			shape := f.Shape(stack)
 			pushes, pops, mode = min(pushes, shape.Pushes), pops || shape.Pops > 0 || shape.Lost, model.Mode(shape.Label)
 		}
@@ -267,6 +268,20 @@ func (p *Path) noteHolds() {
 	// The holds of this level go first, so that the one of a section is never cut off.
 	p.Gates = append(held, p.Gates...)
 	p.Gates = p.Gates[:min(len(p.Gates), max(limits.Gates, len(held)))]
+}
+
+// ifLockExists gives those of the path's ways on which the pointer to a lock is not null, if there are any.
+// Code that says `if (s->mu) lock(s->mu)` goes without the lock only where it has one thread.
+func (p *Path) ifLockExists(cell term.Term) cond.Cond {
+	f := p.Func
+	pointer := f.Base(f.LockIn(cell))
+	if f.LoadedFrom(pointer) == term.None || !f.IsTested(pointer) {
+		return p.When
+	}
+	if exists := f.Minus(p.When, f.In(pointer, 0, 0)); exists != cond.False {
+		return exists
+	}
+	return p.When
 }
 
 // carryTries restates the tries that the inner level needs to succeed, and drops the paths on which this
