@@ -35,7 +35,9 @@ func (b *Builder) evaluate(index int32) {
 		if in.Sub >= term.Equal && in.Sub <= term.AtMost && b.typeOf(args[0]).Kind != ir.Vector {
 			left, right := b.value(args[0]), b.value(args[1])
 			b.boundCounter(in, left, right)
-			x = b.Bool(b.Test(in.Sub, left, right))
+			if !b.testsForOverflow(in, left, right) {
+				x = b.Bool(b.Test(in.Sub, left, right))
+			}
 		}
 	case ir.OpCast:
 		x = b.cast(in, args[0])
