@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"deadlint/afg"
+	"deadlint/internal/program/cxx"
 	"deadlint/internal/program/ir"
 	"deadlint/internal/program/model"
 	"deadlint/internal/solver/term"
@@ -52,7 +53,28 @@ func (f *Func) AnyPointerTo(address term.Term) string {
 			return "*" + t.Name
 		}
 	}
+	if t := f.typeAsPassed(f.Root(address)); t != nil {
+		return "*" + t.Name
+	}
 	return ""
+}
+
+// typeAsPassed gives the type that a callee declares for an object, which a smart pointer may leave without one.
+func (f *Func) typeAsPassed(object term.Term) *ir.SourceType {
+	for _, site := range f.Sites {
+		position, callee := slices.Index(site.Args, object), f.GlobalAt(site.Target)
+		if object == term.None || position < 0 || callee == nil || site.Effect != nil {
+			continue
+		}
+		decl := f.Summaries.Functions[callee.ID].Decl()
+		if decl == nil || len(decl.Params) != len(site.Args) || decl.Params[position] == nil {
+			continue
+		}
+		if t := decl.Params[position].Elem(); t != nil && t.Kind == ir.SourceStruct && !cxx.NameInStdlib(t.Name) {
+			return t
+		}
+	}
+	return nil
 }
 
 // note records the address of a field that leads back, and the one at which the owner keeps its object.

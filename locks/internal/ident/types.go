@@ -58,7 +58,7 @@ func (f *Func) placements(base term.Term) []placement {
 		f.placed = map[term.Term][]placement{}
 	}
 	if f.placed[base] = list; f.Kind(base) == term.Object && !slices.ContainsFunc(list, func(p placement) bool { return p.t != nil }) {
-		f.placed[base] = slices.Concat(list, f.placedByField(base), f.placedByCall(base))
+		f.placed[base] = append(list, f.placedByField(base)...)
 	}
 	return f.placed[base]
 }
@@ -69,22 +69,6 @@ func (f *Func) placedByField(object term.Term) []placement {
 		if store.Value == object && store.Address != term.None {
 			if field := f.locate(store.Address, toPointer); field.found && field.leaf.Elem() != nil && !isStandard(field.from.t) {
 				return []placement{{t: field.leaf.Elem()}}
-			}
-		}
-	}
-	return nil
-}
-
-// placedByCall types a new object by the first parameter that it is passed for, as when a smart pointer hides its variable.
-func (f *Func) placedByCall(object term.Term) []placement {
-	for _, site := range f.Sites {
-		position, callee := slices.Index(site.Args, object), f.GlobalAt(site.Target)
-		if position < 0 || callee == nil || site.Effect != nil {
-			continue
-		}
-		if decl := f.Summaries.Functions[callee.ID].Decl(); decl != nil && len(decl.Params) == len(site.Args) && decl.Params[position] != nil {
-			if t := decl.Params[position].Elem(); t != nil && t.Kind == ir.SourceStruct && !isStandard(t) {
-				return []placement{{t: t}}
 			}
 		}
 	}
