@@ -120,7 +120,8 @@ func (b *Builder) settleFlags() (values []term.Term) {
 	}
 	var cells []cell
 	for _, a := range b.assigns {
-		if a.kind == plain && a.size <= 4 && b.Kind(a.base) == term.Object && b.Node(a.value).Traits == 0 && partly(a.node) && len(cells) < limits.CopiedCells {
+		setsFlag := a.kind == plain && a.size <= 4 && b.Kind(a.base) == term.Object && b.Node(a.value).Traits == 0
+		if setsFlag && partly(a.node) && len(cells) < limits.CopiedCells {
 			cells = addCell(cells, cell{a.base, a.offset, a.size})
 		}
 	}

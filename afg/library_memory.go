@@ -92,8 +92,10 @@ func (p *pruner) worth(a assign) int {
 	root := p.Root(a.base)
 	base, _ := p.Split(a.value)
 	value := p.Node(base)
-	if a.kind > span || p.Kind(a.base) == term.Ghost || !p.visible[root] && p.Kind(root) != term.Global && p.Kind(root) != term.Object ||
-		value.Traits&term.HasUnknown != 0 || value.Kind == term.Binary || value.Kind == term.Choice {
+	storesValue := a.kind <= span && p.Kind(a.base) != term.Ghost
+	inReach := p.visible[root] || p.Kind(root) == term.Global || p.Kind(root) == term.Object
+	isPlainValue := value.Traits&term.HasUnknown == 0 && value.Kind != term.Binary && value.Kind != term.Choice
+	if !storesValue || !inReach || !isPlainValue {
 		return 0
 	}
 	worth := 1

@@ -111,12 +111,20 @@ func (e *exporter) keepVariables(c cond.Cond, variables int) {
 	for _, arguments := range []bool{true, false} {
 		for _, v := range o.support {
 			x := e.Tested(v)
-			if len(o.kept) < variables && !e.keeps(v) && (!arguments || e.Node(x).Traits&term.HasInitial == 0) &&
-				(x == term.None || e.IsCount(x) || e.known(x) && e.Node(x).Size <= 2*limits.EffectPath && (variables == limits.DecidingVariables || !e.arithmetic(x))) {
+			hasTurn := !arguments || e.Node(x).Traits&term.HasInitial == 0
+			if len(o.kept) < variables && hasTurn && !e.keeps(v) && e.callersCanTest(x, variables == limits.DecidingVariables) {
 				o.kept = append(o.kept, v)
 			}
 		}
 	}
+}
+
+// callersCanTest reports whether callers know a value, and it is simple enough to pass on a test of it.
+func (e *exporter) callersCanTest(x term.Term, allowsArithmetic bool) bool {
+	if x == term.None || e.IsCount(x) {
+		return true
+	}
+	return e.known(x) && e.Node(x).Size <= 2*limits.EffectPath && (allowsArithmetic || !e.arithmetic(x))
 }
 
 func (e *exporter) keeps(v cond.Var) bool { return slices.Contains(e.outcomes.kept, v) }

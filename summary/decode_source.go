@@ -47,7 +47,9 @@ func (r *typeDecoder) fill(t *ir.SourceType) (parts typeParts) {
 		offset = m.Offset
 		return m
 	})
-	r.Require(t.Size >= 0 && (parts.members == nil || isRecord(t)) && (parts.elem == nil || t.Kind == ir.SourcePointer || t.Kind == ir.SourceArray))
+	r.Require(t.Size >= 0)
+	r.Require(parts.members == nil || isRecord(t))
+	r.Require(parts.elem == nil || t.Kind == ir.SourcePointer || t.Kind == ir.SourceArray)
 	return parts
 }
 

@@ -124,7 +124,8 @@ func (p *Program) Observe(targets map[pointsto.Site][]*ir.Global) { p.config.Obs
 
 func (p *Program) constant(id int32, offset int64, size uint8) (ir.Const, bool) {
 	g := p.Linked.Globals[id]
-	if g.Kind != ir.Variable || g.Linkage == ir.Weak && !g.Constant || !g.Constant && (g.Linkage != ir.Internal || p.Used(id, Written)) {
+	neverChanges := g.Constant || g.Linkage == ir.Internal && !p.Used(id, Written)
+	if g.Kind != ir.Variable || !neverChanges {
 		return ir.Const{}, false
 	}
 	return p.Initial(id, offset, size)

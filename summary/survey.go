@@ -3,6 +3,7 @@ package summary
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"deadlint/internal/base/parallel"
 	"deadlint/internal/program/cxx"
@@ -105,9 +106,8 @@ func (p *Program) surveyBody(f *Function, body *ir.Body, symbols map[string]int3
 				f.matters = f.matters || p.config.Client.MayEdit(body, in)
 				p.surveyCall(f, body, call{inst: i, doomed: doomed != nil && doomed[block] && !doomed[0]})
 			case ir.OpCmpXchg, ir.OpAtomicRMW, ir.OpStore:
-				if to, value := body.Const(body.Args(in)[0]), body.Const(body.Args(in)[1]); in.Op == ir.OpStore && to != nil && value != nil &&
-					to.Kind == ir.Address && value.Kind == ir.Int && value.Int == 0 {
-					p.use(to.Global.Def.ID, Cleared)
+				if g := clearedBy(body, in); g != nil {
+					p.use(g.ID, Cleared)
 				}
 				f.matters = f.matters || (in.Op != ir.OpStore || in.Sub != 0) && p.config.Client.MayEdit(body, in)
 			}
@@ -119,6 +119,18 @@ func (p *Program) surveyBody(f *Function, body *ir.Body, symbols map[string]int3
 			p.use(id, Called)
 		}
 	}
+}
+
+// clearedBy gives the global in which an instruction stores zero, or nil.
+func clearedBy(body *ir.Body, in *ir.Inst) *ir.Global {
+	if in.Op != ir.OpStore {
+		return nil
+	}
+	to, value := body.Const(body.Args(in)[0]), body.Const(body.Args(in)[1])
+	if isZero := value != nil && value.Kind == ir.Int && value.Int == 0; isZero && to != nil && to.Kind == ir.Address {
+		return to.Global.Def
+	}
+	return nil
 }
 
 func (p *Program) surveyOperands(f *Function, body *ir.Body, in *ir.Inst) {
@@ -177,7 +189,7 @@ func (p *Program) surveyCall(f *Function, body *ir.Body, c call) {
 	case callee.Defined:
 		c.callee = callee.ID
 		f.calls = append(f.calls, c)
-	case len(callee.Name) < 5 || callee.Name[:5] != "llvm.":
+	case !strings.HasPrefix(callee.Name, "llvm."):
 		if f.Unknown++; target.matters { // a client may define it
 			c.callee = callee.ID
 			f.calls = append(f.calls, c)

@@ -153,7 +153,7 @@ func (t *translation) addBuildCommand(words []string) error {
 }
 
 func isShellOperator(word string) bool {
-	return word == "&&" || word == "||" || word == ";" || word == "|" || word == ">" || strings.HasPrefix(word, "2>")
+	return slices.Contains([]string{"&&", "||", ";", "|", ">"}, word) || strings.HasPrefix(word, "2>")
 }
 
 func (t *translation) addTyped(flags []string) error {

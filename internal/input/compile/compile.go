@@ -255,7 +255,9 @@ func refuses(messages string, f flag) bool {
 	for _, line := range flagComplaint.FindAllString(messages, -1) {
 		line, _, _ = strings.Cut(line, "did you mean")
 		quotes := func(text string) bool { return strings.Contains(line, "'"+text+"'") }
-		if quotes(word) || hasValue && (quotes(name+"=") || quotes(name[1:]+"=") || strings.HasPrefix(word, "-m") && quotes(value)) {
+		blamesName := hasValue && (quotes(name+"=") || quotes(strings.TrimPrefix(name, "-")+"="))
+		blamesValue := hasValue && strings.HasPrefix(word, "-m") && quotes(value)
+		if quotes(word) || blamesName || blamesValue {
 			return true
 		}
 	}

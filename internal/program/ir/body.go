@@ -135,7 +135,6 @@ type Body struct {
 	NumArgs int
 	Consts  []Const
 	Types   []TypeID // of each local value, from Base
-	Debug   any      // private to the Decoder
 }
 
 // Args gives an instruction's operands.

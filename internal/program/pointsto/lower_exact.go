@@ -67,12 +67,13 @@ func (l *lowering) within(pointers ...ref) ref {
 func (l *lowering) anyArithmetic(in *ir.Inst, args []ir.Value) ref {
 	n, known := l.integer(args[1])
 	left, right := l.wasPointer(args[0], maxSteps), l.wasPointer(args[1], maxSteps)
+	sparesAddress := n >= -int64(l.wordSize) && n < 0 || n >= maxOffset // as a mask
 	switch {
 	case known && in.Sub == ir.Add:
 		return l.move(l.eval(args[0], 0), n)
 	case known && in.Sub == ir.Sub:
 		return l.move(l.eval(args[0], 0), -n)
-	case known && (in.Sub == ir.Xor || in.Sub == ir.Or || in.Sub == ir.And && (n >= -int64(l.wordSize) && n < 0 || n >= maxOffset)):
+	case known && (in.Sub == ir.Xor || in.Sub == ir.Or || in.Sub == ir.And && sparesAddress):
 		return l.eval(args[0], 0) // a tag or a disguise, which is removed before use
 	case in.Sub == ir.Sub && right, in.Sub == ir.And && known && n >= 0:
 		return ref{}

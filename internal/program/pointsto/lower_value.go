@@ -63,8 +63,11 @@ func (l *lowering) constant(c *ir.Const, off int32) ref {
 }
 
 func (l *lowering) address(g *ir.Global, off int64) ref {
-	if s := &l.table[g.ID]; s.constant && s.defined && len(s.words) == 0 && !l.exact() && !l.forOrigins || off <= -maxOffset || off >= maxOffset {
-		return ref{} // text and numbers
+	s := &l.table[g.ID]
+	isPlainData := s.constant && s.defined && len(s.words) == 0 // text and numbers
+	isFarOff := off <= -maxOffset || off >= maxOffset
+	if isFarOff || isPlainData && !l.exact() && !l.forOrigins {
+		return ref{}
 	}
 	return ref{base: globalName(g), off: int32(off)}
 }

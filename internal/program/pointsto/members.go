@@ -83,8 +83,9 @@ func (l *lowering) selectsVirtual(gep *ir.Inst) bool {
 	if d := l.def(args[1]); d != nil && d.Op == ir.OpBinary {
 		n, known := l.integer(l.body.Args(d)[1])
 		base := l.def(l.uncast(args[0]))
-		return known && (d.Sub == ir.Sub && n == 1 || d.Sub == ir.Add && n == -1) &&
-			base != nil && base.Op == ir.OpLoad && l.testsLowBit(l.body.Args(d)[0])
+		subtractsOne := known && (d.Sub == ir.Sub && n == 1 || d.Sub == ir.Add && n == -1)
+		isFromVtable := base != nil && base.Op == ir.OpLoad
+		return subtractsOne && isFromVtable && l.testsLowBit(l.body.Args(d)[0])
 	}
 	return l.testsLowBit(args[1])
 }

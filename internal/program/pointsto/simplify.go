@@ -80,7 +80,8 @@ func (s *simplifier) substitute() {
 		}
 		c.a, c.b = s.resolve(c.a), s.resolve(c.b)
 		needsB := c.kind == copies || c.kind == loads || c.kind == stores
-		if c.a.v == 0 && c.kind != calls || c.b.v == 0 && needsB || c.kind == copies && c.a == c.b {
+		lacksOperand := c.a.v == 0 && c.kind != calls || c.b.v == 0 && needsB
+		if lacksOperand || c.kind == copies && c.a == c.b {
 			c.kind = dropped
 		}
 	}

@@ -35,9 +35,6 @@ const (
 	Mistaken Need = "the code does not mean it"
 )
 
-// Needs lists the needs, in the order in which they are documented.
-var Needs = []Need{Reachable, SameLock, Shared, Parallel, Ungated, Feasible, Mistaken}
-
 // A Kind says how much a reason is worth.
 type Kind string
 

@@ -303,8 +303,9 @@ func (c *census) entryIdiom(call pointsto.Call, targets [][]pointsto.Target, i, 
 	c.resolveParameter(h)
 	c.resolveParameter(peer)
 	h.targets = targets[i]
+	isNamedAndUsed := func(h *holder) bool { return h.name != "" && (h.read || h.written) }
 	switch {
-	case h.name == "" || peer.name == "" || !h.read && !h.written || !peer.read && !peer.written:
+	case !isNamedAndUsed(h) || !isNamedAndUsed(peer):
 		return "", nil, ""
 	case shares && samePointee(h, peer) && (isUnbounded(h) || call.Roots[i] == call.Roots[j]):
 		return c.peerIdiom(h, peer), h, peer.name

@@ -196,8 +196,8 @@ func (h *holder) isLink() bool {
 // sorted lists the members and globals that point to data, by owner and offset.
 func (hs holders) sorted() []*holder {
 	list := slices.DeleteFunc(slices.Collect(maps.Values(hs.byKey)), func(h *holder) bool {
-		return h.isParameter() || h.pointee != nil && h.pointee.Kind == ir.SourceFunc || h.Owner != nil && hidesType(h.Owner) ||
-			strings.Contains(h.name, "._vptr")
+		pointsToCode := h.pointee != nil && h.pointee.Kind == ir.SourceFunc || strings.Contains(h.name, "._vptr")
+		return h.isParameter() || pointsToCode || h.Owner != nil && hidesType(h.Owner)
 	})
 	slices.SortFunc(list, func(a, b *holder) int {
 		return cmp.Or(cmp.Compare(keyOf(a.Holder).owner, keyOf(b.Holder).owner), cmp.Compare(idOf(a.Global), idOf(b.Global)), cmp.Compare(a.Offset, b.Offset))

@@ -81,7 +81,8 @@ func fitsScalar(a *pointsto.Access, object *ir.SourceType, off int64) bool {
 			return hidesType(p.typ)
 		}
 		sameSize := p.typ.Size == moved.Size
-		return inRecord && !sameSize || sameSize && p.off == 0 && kindOf(p.typ) == moved.Kind || isComposite(p.typ)
+		isSameType := sameSize && p.off == 0 && kindOf(p.typ) == moved.Kind
+		return isSameType || inRecord && !sameSize || isComposite(p.typ)
 	}) || !isScalar(leafAt(object, off).typ)
 }
 

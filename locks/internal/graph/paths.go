@@ -110,7 +110,11 @@ func (f *Func) RootGlobal(address term.Term) *ir.Global { return f.GlobalAt(f.Ro
 func (f *Func) IsInCodeOrText(address term.Term) bool {
 	root := f.Root(address)
 	g := f.GlobalAt(root)
-	return g != nil && (g.Kind == ir.Function || g.Constant && address != root && (strings.HasPrefix(g.Name, ".str") || strings.HasPrefix(g.Name, "__func__")))
+	if g == nil {
+		return false
+	}
+	isLiteral := g.Constant && (strings.HasPrefix(g.Name, ".str") || strings.HasPrefix(g.Name, "__func__"))
+	return g.Kind == ir.Function || isLiteral && address != root
 }
 
 // IsFunction reports whether a value is the address of a function that has a graph.
