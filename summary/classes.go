@@ -50,7 +50,7 @@ func (w *worker) partsAt(b *afg.Builder, address term.Term) (longest []part) {
 		}
 	case n.Kind == term.Initial:
 		if parts := w.partsAt(b, n.A); len(parts) > 0 {
-			consider(pointee(parts[len(parts)-1].t), offset)
+			consider(parts[len(parts)-1].t.Pointee(), offset)
 		}
 	}
 	for _, hint := range b.Hints {

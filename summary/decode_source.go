@@ -48,7 +48,7 @@ func (r *typeDecoder) fill(t *ir.SourceType) (parts typeParts) {
 		return m
 	})
 	r.Require(t.Size >= 0)
-	r.Require(parts.members == nil || isRecord(t))
+	r.Require(parts.members == nil || t.IsRecord())
 	r.Require(parts.elem == nil || t.Kind == ir.SourcePointer || t.Kind == ir.SourceArray)
 	return parts
 }

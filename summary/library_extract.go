@@ -97,6 +97,6 @@ func (p *Program) inLock(t *ir.SourceType, offset int64) bool {
 	case t.Kind == ir.SourceArray:
 		return t.Elem() != nil && t.Elem().Size > 0 && p.inLock(t.Elem(), offset%t.Elem().Size)
 	}
-	return isRecord(t) && (p.Models.Type(t.Name).Lock ||
+	return t.IsRecord() && (p.Models.Type(t.Name).Lock ||
 		slices.ContainsFunc(t.Members(), func(m ir.Member) bool { return p.inLock(m.Type, offset-m.Offset) }))
 }

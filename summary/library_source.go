@@ -56,11 +56,9 @@ func ownScope(g *ir.Global, decl *ir.Decl) (scope, int32) {
 // DefinedStruct implements [ir.StructFinder].
 func (t *sourceTables) DefinedStruct(name string) *ir.SourceType { return t.structs[name] }
 
-func isRecord(t *ir.SourceType) bool { return t.Kind == ir.SourceStruct || t.Kind == ir.SourceUnion }
-
 // complete gives the definition of a struct that the library only declares, if the program has one.
 func (s *standIn) complete(t *ir.SourceType) *ir.SourceType {
-	if t != nil && isRecord(t) && s.structs[t.Name] == nil {
+	if t != nil && t.IsRecord() && s.structs[t.Name] == nil {
 		if found := s.module.FindStruct(t.Name); found != nil && (t.Size == 0 || t.Size == found.Size) {
 			return found
 		}
@@ -89,7 +87,7 @@ func (s *standIn) variable(_ *ir.Global, hint afg.Hint) (string, *ir.SourceType)
 		return s.locals[hint.Index].name, s.complete(s.locals[hint.Index].t)
 	}
 	if decl := s.program.Functions[hint.Index].Decl(); decl != nil {
-		return "", pointee(decl.Type)
+		return "", decl.Type.Pointee()
 	}
 	return "", nil
 }

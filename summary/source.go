@@ -40,16 +40,9 @@ func (p *Program) Hinted(f *Function, hint afg.Hint) (string, *ir.SourceType) {
 		return f.source.variable(f.Global, hint)
 	}
 	if decl := p.Functions[hint.Index].Decl(); decl != nil {
-		return "", pointee(decl.Type)
+		return "", decl.Type.Pointee()
 	}
 	return "", nil
-}
-
-func pointee(t *ir.SourceType) *ir.SourceType {
-	if t == nil || t.Kind != ir.SourcePointer {
-		return nil
-	}
-	return t.Elem()
 }
 
 type bitcodeSource struct{}
@@ -71,7 +64,7 @@ func (bitcodeSource) variable(g *ir.Global, hint afg.Hint) (string, *ir.SourceTy
 	}
 	name, t := g.Module.Decoder.Variable(&ir.Body{Func: g}, ir.Binding{Var: hint.Index})
 	if hint.Kind == afg.PointerVariable {
-		t = pointee(t)
+		t = t.Pointee()
 	}
 	return name, t
 }

@@ -58,6 +58,19 @@ func (t *SourceType) Elem() *SourceType {
 	return t.acyclic.elem
 }
 
+// Pointee gives what a pointer points to. It gives nil for void *, for any other type, and for nil.
+func (t *SourceType) Pointee() *SourceType {
+	if t == nil || t.Kind != SourcePointer {
+		return nil
+	}
+	return t.Elem()
+}
+
+// IsRecord reports whether a type, which may be nil, is a struct or a union.
+func (t *SourceType) IsRecord() bool {
+	return t != nil && (t.Kind == SourceStruct || t.Kind == SourceUnion)
+}
+
 // Members gives the non-static members of a struct or union, by offset.
 // Descending through members and array elements always ends: no type contains itself.
 func (t *SourceType) Members() []Member {
@@ -100,8 +113,7 @@ func (t *SourceType) isWithin(outer *SourceType) bool {
 		if u == nil || seen[u] {
 			continue
 		}
-		isRecord := u.Kind == SourceStruct || u.Kind == SourceUnion
-		if u.Kind != SourceArray && (!isRecord || u.Size < t.Size || t.Kind == SourceArray) {
+		if u.Kind != SourceArray && (!u.IsRecord() || u.Size < t.Size || t.Kind == SourceArray) {
 			continue
 		}
 		if seen == nil {

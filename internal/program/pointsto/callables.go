@@ -46,8 +46,8 @@ func mayBeMemberOf(f *ir.Global, class *ir.SourceType) bool {
 }
 
 func receiverType(d *ir.Decl) *ir.SourceType {
-	if len(d.Params) > 0 && isRecord(pointedTo(d.Params[0])) {
-		return pointedTo(d.Params[0])
+	if len(d.Params) > 0 && d.Params[0].Pointee().IsRecord() {
+		return d.Params[0].Pointee()
 	}
 	return nil
 }

@@ -137,7 +137,7 @@ func addDebugBases(c *classInfo, scalars []scalar) {
 			continue
 		}
 		if d := declOf(s.Global.Def); d != nil && len(d.Params) > 0 {
-			if t := pointedTo(d.Params[0]); t != nil && classKey(t.Name) == c.name {
+			if t := d.Params[0].Pointee(); t != nil && classKey(t.Name) == c.name {
 				add(t, 0)
 				return
 			}

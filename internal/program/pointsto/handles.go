@@ -53,13 +53,13 @@ type parameter struct {
 }
 
 func sourceParameter(t *ir.SourceType) parameter {
-	if isRecord(t) {
+	if t.IsRecord() {
 		if inStandardLibrary(t.Name) && isSmartPointer(classKey(t.Name)) {
 			return parameter{typeName: t.Name, byValue: true}
 		}
 		return parameter{byValue: true}
 	}
-	if t = pointedTo(t); isRecord(t) {
+	if t = t.Pointee(); t.IsRecord() {
 		return parameter{typeName: t.Name}
 	}
 	return parameter{}

@@ -301,7 +301,7 @@ func (l *lowering) element(in *ir.Inst, args []ir.Value) ref {
 // choosesMember tells whether a variable index may lead to any member of a struct, and not to an element.
 func (l *lowering) choosesMember(base ir.Value, stride int64) bool {
 	p := l.typer.pointee(base, maxSteps)
-	if stride == 1 || !isRecord(p.in) || p.in.Size <= stride {
+	if stride == 1 || !p.in.IsRecord() || p.in.Size <= stride {
 		return stride == 1
 	}
 	m, ok := inner(p.in, p.off)

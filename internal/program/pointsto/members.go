@@ -65,7 +65,7 @@ func (l *lowering) describeMemberCall(at *site, callee ir.Value, args []ir.Value
 		for j, a := range args[:min(len(args), 2)] {
 			if l.uncast(a) == l.uncast(object) {
 				at.flags, at.receiver = at.flags|throughMember, argSlot(j)
-				if p := l.typer.pointee(a, maxSteps); isRecord(p.in) && p.off == 0 && !p.guessed {
+				if p := l.typer.pointee(a, maxSteps); p.in.IsRecord() && p.off == 0 && !p.guessed {
 					at.object = p.in
 				}
 			}

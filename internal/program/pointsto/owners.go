@@ -53,7 +53,7 @@ func (o owners) of(t *ir.SourceType) ownerInfo {
 	if template != t.Name && !info.callable {
 		for _, m := range t.Members() {
 			e := elementOf(m.Type)
-			info.callable = info.callable || pointsToCode(e) || isRecord(e) && o.of(e).callable
+			info.callable = info.callable || pointsToCode(e) || e.IsRecord() && o.of(e).callable
 		}
 	}
 	info.hasCode = len(t.Members()) == 0 || slices.ContainsFunc(t.Members(), func(m ir.Member) bool {
@@ -70,15 +70,15 @@ func (o owners) of(t *ir.SourceType) ownerInfo {
 	return info
 }
 
-func (o owners) has(t *ir.SourceType) bool { return isRecord(t) && o.of(t).isOwner }
+func (o owners) has(t *ir.SourceType) bool { return t.IsRecord() && o.of(t).isOwner }
 
 // mayLeadToCode tells whether it is worth following a member of some type to find call targets. An owner's
 // other members are reached by its type, with no need to know the object.
 func (o owners) mayLeadToCode(t *ir.SourceType) bool {
 	t = elementOf(t)
-	target := pointedTo(t)
+	target := t.Pointee()
 	switch {
-	case t == nil || isRecord(t):
+	case t == nil || t.IsRecord():
 		return true
 	case t.Kind == ir.SourceScalar:
 		return t.Size == 1 || t.Name == memberPointer // raw storage
@@ -122,7 +122,7 @@ func elementOf(t *ir.SourceType) *ir.SourceType {
 }
 
 func pointsToCode(t *ir.SourceType) bool {
-	target := pointedTo(t)
+	target := t.Pointee()
 	return target != nil && target.Kind == ir.SourceFunc
 }
 

@@ -229,7 +229,7 @@ func (b *Builder) placeInGlobal(g *ir.Global, off int64) place {
 // embedded names a field of a member struct by the outermost type around it. That tells apart the
 // work items or timers of a program, which all keep their function in the same field of one struct.
 func (at position) embedded() (place, bool) {
-	if !isRecord(at.in) || at.guessed || at.off < 0 {
+	if !at.in.IsRecord() || at.guessed || at.off < 0 {
 		return anywhere, false
 	}
 	_, owner, _ := memberAt(at.in, at.off)

@@ -39,7 +39,7 @@ func (s *includer) openPublicStructs(escapes []bool) {
 		}
 		for _, p := range params {
 			open(p)
-			open(pointedTo(p))
+			open(p.Pointee())
 		}
 	}
 }

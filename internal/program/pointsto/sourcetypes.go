@@ -48,10 +48,6 @@ type position struct {
 	guessed bool // from an IR struct, which linking may have merged with others of its layout
 }
 
-func isRecord(t *ir.SourceType) bool {
-	return t != nil && (t.Kind == ir.SourceStruct || t.Kind == ir.SourceUnion)
-}
-
 // fieldAt describes the member that v points to.
 func (y *typer) fieldAt(v ir.Value) sourceField { return y.pointee(v, maxSteps).field() }
 
@@ -102,14 +98,7 @@ func (y *typer) boundType(b ir.Binding) *ir.SourceType {
 	if b.Declare {
 		return t
 	}
-	return pointedTo(t)
-}
-
-func pointedTo(t *ir.SourceType) *ir.SourceType {
-	if t == nil || t.Kind != ir.SourcePointer {
-		return nil
-	}
-	return t.Elem()
+	return t.Pointee()
 }
 
 func declOf(g *ir.Global) *ir.Decl {
@@ -141,7 +130,7 @@ func (y *typer) derived(v ir.Value, steps int) position {
 		}
 		p, isStruct := y.pointee(args[0], steps), l.types[in.Aux].Kind == ir.Struct
 		t, off := p.in, p.off+by
-		if t != nil && off >= 0 && off < t.Size && (isRecord(t) || t.Kind == ir.SourceArray || !isStruct) {
+		if t != nil && off >= 0 && off < t.Size && (t.IsRecord() || t.Kind == ir.SourceArray || !isStruct) {
 			return position{t, off, p.guessed}
 		}
 		if t != nil && t.Kind == ir.SourcePointer && !isStruct {
@@ -153,7 +142,7 @@ func (y *typer) derived(v ir.Value, steps int) position {
 	case ir.OpLoad:
 		if p := y.pointee(args[0], steps); p.in != nil {
 			leaf, _, _ := memberAt(p.in, p.off)
-			return position{pointedTo(leaf), 0, p.guessed}
+			return position{leaf.Pointee(), 0, p.guessed}
 		}
 		if l.promoted(args[0]) {
 			return y.first(l.stored(nil, args[0]), steps)
@@ -162,7 +151,7 @@ func (y *typer) derived(v ir.Value, steps int) position {
 		return y.first(l.choices(nil, in), steps)
 	case ir.OpCall, ir.OpInvoke:
 		if d := declOf(l.global(args[0])); d != nil {
-			return position{in: pointedTo(d.Type)}
+			return position{in: d.Type.Pointee()}
 		}
 	}
 	return position{}

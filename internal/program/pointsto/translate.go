@@ -86,7 +86,7 @@ func (l *lowering) typedNames(live []bool) (list []typedName) {
 			continue
 		}
 		add := func(p position) {
-			if (isRecord(elementOf(p.in)) || p.in != nil && l.forOrigins) && (!p.guessed || l.isGoodGuess(p.in)) {
+			if (elementOf(p.in).IsRecord() || p.in != nil && l.forOrigins) && (!p.guessed || l.isGoodGuess(p.in)) {
 				list = append(list, typedName{x.ref.base, int64(x.ref.off) - p.off, p.in, p.guessed})
 			}
 		}
@@ -122,7 +122,7 @@ func (l *lowering) appendAssigned(list []typedName, live []bool) []typedName {
 			continue
 		}
 		r := l.local(args[1]).ref
-		if r.base <= 0 || !live[r.base] || isRecord(l.typer.pointee(args[1], maxSteps).in) {
+		if r.base <= 0 || !live[r.base] || l.typer.pointee(args[1], maxSteps).in.IsRecord() {
 			continue
 		}
 		at := l.typer.pointee(args[0], maxSteps)
@@ -131,8 +131,8 @@ func (l *lowering) appendAssigned(list []typedName, live []bool) []typedName {
 			at = position{in: view.in, off: int64(holder.ref.off) - view.start}
 		}
 		if at.in != nil && !at.guessed {
-			if leaf, _, _ := memberAt(at.in, at.off); l.owners.has(pointedTo(leaf)) {
-				assigned[r.base] = typedName{r.base, int64(r.off), pointedTo(leaf), false}
+			if leaf, _, _ := memberAt(at.in, at.off); l.owners.has(leaf.Pointee()) {
+				assigned[r.base] = typedName{r.base, int64(r.off), leaf.Pointee(), false}
 				list = append(list, assigned[r.base])
 			}
 		}
@@ -145,7 +145,7 @@ func (l *lowering) appendReturned(list []typedName, live []bool) []typedName {
 	add := func(f *ir.Global, address ir.Value) {
 		x := l.local(address)
 		if f.Attrs&ir.StructReturn != 0 && x != nil && x.ref.base > 0 && live[x.ref.base] {
-			if d := declOf(f); d != nil && isRecord(d.Type) {
+			if d := declOf(f); d != nil && d.Type.IsRecord() {
 				list = append(list, typedName{x.ref.base, int64(x.ref.off), d.Type, false})
 			}
 		}
@@ -397,7 +397,7 @@ func (t *translator) isOutParameter(n name) bool {
 func (t *translator) passed(n name, declared func() *ir.SourceType) operand {
 	at := t.addresses[n]
 	if f := t.find(cmp.Or(at.base, n), t.aligned(at.off), ofPart); f.key != 0 {
-		if target := pointedTo(declared()); target != nil && !t.owners.has(target) {
+		if target := declared().Pointee(); target != nil && !t.owners.has(target) {
 			return t.member(f)
 		}
 	}
@@ -412,7 +412,7 @@ func parameterType(f *ir.Global, i int) *ir.SourceType {
 	}
 	hidden := int(bit(f.Attrs&ir.StructReturn != 0, 1))
 	oneArgumentEach := len(f.Module.Types[f.Type].Fields) == len(d.Params)+hidden
-	if i -= hidden; i < 0 || i >= len(d.Params) || !oneArgumentEach && slices.ContainsFunc(d.Params[:i], isRecord) {
+	if i -= hidden; i < 0 || i >= len(d.Params) || !oneArgumentEach && slices.ContainsFunc(d.Params[:i], (*ir.SourceType).IsRecord) {
 		return nil
 	}
 	return d.Params[i]

@@ -144,7 +144,7 @@ func (c *census) insideOwner(h *holder) string {
 // ownedBy gives the member by which what h points to leads back down to h's struct, if h is the way up.
 // The way down is the one to many, or to an object that is made for it.
 func (c *census) ownedBy(h *holder) *holder {
-	if h.Owner == nil || !isRecord(h.pointee) || !h.stored {
+	if h.Owner == nil || !h.pointee.IsRecord() || !h.stored {
 		return nil
 	}
 	for _, back := range c.byOwner[h.pointee.Name] {
@@ -178,7 +178,7 @@ func samePointee(a, b *holder) bool {
 // overlap tells whether two lists have a place in common. Text and members of any struct do not count.
 func overlap(a, b []pointsto.Target) bool {
 	return slices.ContainsFunc(a, func(x pointsto.Target) bool {
-		if x.Kind == pointsto.InStruct || x.Kind == pointsto.Static && x.Global.Constant && !isRecord(x.Type) {
+		if x.Kind == pointsto.InStruct || x.Kind == pointsto.Static && x.Global.Constant && !x.Type.IsRecord() {
 			return false
 		}
 		return slices.ContainsFunc(b, func(y pointsto.Target) bool {
@@ -256,7 +256,7 @@ func hasOwnOrder(h, primary *holder) bool {
 }
 
 func inArray(h *holder) bool {
-	return isRecord(h.pointee) && slices.ContainsFunc(h.targets, func(t pointsto.Target) bool {
+	return h.pointee.IsRecord() && slices.ContainsFunc(h.targets, func(t pointsto.Target) bool {
 		return t.Array && (t.Kind == pointsto.Heap || t.Type != nil && t.Type.Kind == ir.SourceArray)
 	})
 }
@@ -267,9 +267,9 @@ func isUnbounded(h *holder) bool { return isRecursive(h.pointee) || inArray(h) }
 func isRecursive(t *ir.SourceType) bool {
 	var links func(in *ir.SourceType) bool
 	links = func(in *ir.SourceType) bool {
-		return slices.ContainsFunc(in.Members(), func(m ir.Member) bool { return pointee(m.Type) == t.Name || isRecord(m.Type) && links(m.Type) })
+		return slices.ContainsFunc(in.Members(), func(m ir.Member) bool { return pointee(m.Type) == t.Name || m.Type.IsRecord() && links(m.Type) })
 	}
-	return isRecord(t) && links(t)
+	return t.IsRecord() && links(t)
 }
 
 // addEntryAliasing lists the parameters that a call gives one object, or a structure and a part of it.

@@ -114,7 +114,7 @@ func excuses(a *pointsto.Access, fit, other *pointsto.Target) bool {
 	if fit.Kind == pointsto.Heap && other.Kind == pointsto.Heap && fit.Created[len(fit.Created)-1] == other.Created[len(other.Created)-1] {
 		return true
 	}
-	if !isRecord(a.Through) {
+	if !a.Through.IsRecord() {
 		return a.Offset == 0 && other.Offset > 0 && fit.Array // arrays of several lengths
 	}
 	isPrefix := other.Type != nil && slices.ContainsFunc(partsAt(a.Through, 0), func(p part) bool { return p.typ.Name == other.Type.Name })
@@ -133,7 +133,7 @@ func describeAccess(a *pointsto.Access) string {
 	if a.Writes {
 		verb = "writes"
 	}
-	if isRecord(a.Through) {
+	if a.Through.IsRecord() {
 		return verb + " " + memberName(a.Through, a.Offset)
 	}
 	return verb + " " + scalarName(a.Type)
@@ -201,10 +201,6 @@ func (s *survey) body(id int32) *ir.Body {
 		known, _ = s.bodies.LoadOrStore(id, bodyOf(&s.program.Functions[id]))
 	}
 	return known.(*ir.Body)
-}
-
-func isRecord(t *ir.SourceType) bool {
-	return t != nil && (t.Kind == ir.SourceStruct || t.Kind == ir.SourceUnion)
 }
 
 // partsAt lists a type and all that holds an offset in it, from the outside in, each with the offset there.

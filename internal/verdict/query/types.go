@@ -17,7 +17,7 @@ func breaksType(a *pointsto.Access, t *pointsto.Target) string {
 	if effective == nil || !t.Exact || leafAt(effective, off).typ == nil {
 		return ""
 	}
-	if isRecord(a.Through) && !mayLieAt(a.Through, effective, off-a.Offset, t.Kind) {
+	if a.Through.IsRecord() && !mayLieAt(a.Through, effective, off-a.Offset, t.Kind) {
 		if start := off - a.Offset; start > 0 || t.Kind == pointsto.InStruct {
 			return "which is " + leafAt(effective, off).typ.Name + " there"
 		}
@@ -34,7 +34,7 @@ func effectiveType(t *pointsto.Target) (*ir.SourceType, int64) {
 	switch {
 	case t.Kind == pointsto.InStruct:
 		return t.Member.Owner, t.Member.Offset + t.Offset
-	case t.Kind == pointsto.Heap && t.Type != nil && !isRecord(t.Type) && t.Type.Size > 0:
+	case t.Kind == pointsto.Heap && t.Type != nil && !t.Type.IsRecord() && t.Type.Size > 0:
 		return t.Type, t.Offset % t.Type.Size
 	}
 	return t.Type, t.Offset
@@ -65,7 +65,7 @@ func isScalar(t *ir.SourceType) bool { return t.Kind == ir.SourceScalar || t.Kin
 // hidesType tells whether debug info cannot say what lies in a type: it is only declared, or it is one
 // of the C++ library's, which build their contents in raw storage.
 func hidesType(t *ir.SourceType) bool {
-	return isRecord(t) && (len(t.Members()) == 0 || cxx.NameInStdlib(t.Name) && strings.Contains(t.Name, "::"))
+	return t.IsRecord() && (len(t.Members()) == 0 || cxx.NameInStdlib(t.Name) && strings.Contains(t.Name, "::"))
 }
 
 // fitsScalar tells whether the number or pointer that is moved is of the kind that lies at an offset.
@@ -75,7 +75,7 @@ func fitsScalar(a *pointsto.Access, object *ir.SourceType, off int64) bool {
 		return true
 	}
 	// The compiler itself moves bit-fields, and structs that are passed in registers, as other types.
-	inRecord := isRecord(a.Through) || a.Through == nil && isRecord(object) && off == 0
+	inRecord := a.Through.IsRecord() || a.Through == nil && object.IsRecord() && off == 0
 	return slices.ContainsFunc(partsAt(object, off), func(p part) bool {
 		if !isScalar(p.typ) {
 			return hidesType(p.typ)
