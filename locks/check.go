@@ -78,6 +78,7 @@ func Check(ctx context.Context, program *summary.Program, options Options) (*Res
 			c.hear(r)
 		}
 	}
+	c.enterCuts()
 	c.distrust(a)
 	if options.Possible != nil {
 		c.rehear(options.Possible)

@@ -24,6 +24,14 @@ var (
 		"One chain of calls is followed for at most %d different locks.")
 )
 
+// The budgets for taking a critical section to the callers that can name its locks.
+var (
+	Lifts = budget("lifts", 200,
+		"A critical section whose locks only callers can name is taken to at most %d calls, besides its function's own. Further callers make no order of it.")
+	LiftedEvents = budget("lifted-events", 4096,
+		"The lock operations in such a section are restated in callers at most %d times. Further callers make no order of it.")
+)
+
 // The budgets of the rules.
 var (
 	RuleSteps = budget("rule-steps", 1000000,
@@ -56,10 +64,8 @@ const (
 	OpenRounds      = 12 // in a recursive component
 	NamedLockPath   = 4  // terms in the path of a lock that has a class
 	UnnamedLockPath = 12
-	BoundLockPath   = 14   // a longer one is bound as some unknown object
-	RenamedLockPath = 7    // a longer one keeps the class that its function gives it
-	LiftedEvents    = 4096 // bindings of one section's events in callers
-	Lifts           = 200
+	BoundLockPath   = 14 // a longer one is bound as some unknown object
+	RenamedLockPath = 7  // a longer one keeps the class that its function gives it
 	Starts          = 64 // thread starts that one function knows of
 	// CallersOfLostStart may bind a thread's routine and arguments after its token is out of sight.
 	CallersOfLostStart = 3

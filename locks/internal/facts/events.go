@@ -218,7 +218,7 @@ func (f *Func) addOccurrence(o Occurrence) {
 		value = f.Select(f.Keeping(when, f.IsArgumentsOnly), f.Under(o.Value, when), f.Int(unset))
 	}
 	for _, object := range f.Alts(f.Under(o.Object, when)) {
-		if f.Root(object) == term.None || o.Action != Joins && f.IsInCodeOrText(object) { // the first is reached through a null pointer
+		if f.Root(object) == term.None || o.Action != Joins && f.Site(o.Site).findsNoLock(object) { // the first is reached through a null pointer
 			continue
 		}
 		o.Object, o.Value = object, value
@@ -264,7 +264,8 @@ func (f *Func) keepOpen(e Event) int32 {
 
 func (f *Func) callersKnowMore(e Event) bool {
 	storedHandle := e.JoinsHandle() && f.Node(e.Object).Traits == term.HasInitial
-	return f.Bindable(e.Object) || f.Bindable(e.Value) || storedHandle || e.Initialises() && (e.Class.Made || e.Class.Bare) && f.handsOut(f.Holder(e.Object))
+	setsUpNewLock := e.Initialises() && (e.Class.Made || e.Class.Bare)
+	return f.Bindable(e.Object) || f.Bindable(e.Value) || storedHandle || setsUpNewLock && f.handsOut(f.Holder(e.Object))
 }
 
 // handsOut reports whether a function returns an object, or stores it through an argument.

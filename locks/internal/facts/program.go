@@ -82,6 +82,7 @@ type Func struct {
 	Occurrences []Occurrence // of events, other than its callees' closed ones; sorted by site
 	open        []Event      // those that a caller can bind
 	closed      *bitset.BitSet
+	Cuts        []Cut
 	Kept        []Kept
 	Sections    []*Section
 	Starts      []Start

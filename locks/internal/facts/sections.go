@@ -82,11 +82,13 @@ func (l *lifter) lift(s *Section, in *Func, lock term.Term) {
 	}
 	// Its own callers are free, and so are plain forwarders, so that neither can use up the budget.
 	if len(s.Via) > 0 && len(in.Callers) > 1 {
-		if l.steps += len(in.Callers); l.steps > limits.Lifts {
+		if l.steps += len(in.Callers); l.steps > limits.Lifts.Max {
+			s.cut(limits.Lifts.Reason, s.Held)
 			return
 		}
 	}
-	if l.bindings += len(in.Callers) * len(s.events); l.bindings > limits.LiftedEvents {
+	if l.bindings += len(in.Callers) * len(s.events); l.bindings > limits.LiftedEvents.Max {
+		s.cut(limits.LiftedEvents.Reason, s.Held)
 		return
 	}
 	for _, caller := range in.Callers {
@@ -102,7 +104,7 @@ func (l *lifter) lift(s *Section, in *Func, lock term.Term) {
 		}
 		sameEvents := slices.EqualFunc(events, s.events, func(a, b Occurrence) bool { return a.ID == b.ID })
 		for _, bound := range f.Alts(f.Under(caller.BindLock(in, lock), caller.At().When)) {
-			if f.IsInCodeOrText(bound) {
+			if caller.findsNoLock(bound) {
 				continue
 			}
 			lifted := &Section{
@@ -121,7 +123,7 @@ func (l *lifter) lift(s *Section, in *Func, lock term.Term) {
 func (l *lifter) bindEvent(list []Occurrence, o Occurrence, call Site, callee *Func) []Occurrence {
 	f, inherited := call.Func, o.Class
 	for _, object := range f.Alts(f.Under(call.BindLock(callee, o.Object), call.At().When)) {
-		if o.Action != Joins && f.IsInCodeOrText(object) { // a function may stand for an executor
+		if o.Action != Joins && call.findsNoLock(object) { // a function may stand for an executor
 			continue
 		}
 		if o.Object = object; o.JoinsHandle() {
