@@ -1,7 +1,11 @@
 package afg
 
 import (
+	"maps"
+	"slices"
+
 	"deadlint/cond"
+	"deadlint/internal/program/ir"
 	"deadlint/internal/solver/term"
 )
 
@@ -11,11 +15,32 @@ import (
 func (b *Builder) decide(index int32, written cond.Cond) cond.Cond {
 	switch arm, forced := b.Forced[index]; {
 	case !forced:
-		return written
+		return b.withoutForcedParts(written)
 	case arm == 0:
 		return cond.True
 	}
 	return cond.False
+}
+
+// withoutForcedParts simplifies a test by the comparisons whose outcome is forced.
+func (b *Builder) withoutForcedParts(test cond.Cond) cond.Cond {
+	if len(b.Forced) == 0 {
+		return test
+	}
+	for _, index := range slices.Sorted(maps.Keys(b.Forced)) {
+		in := &b.Body.Insts[index]
+		if in.Op != ir.OpCmp || b.values[in.Result-b.Body.Base] == term.None {
+			continue
+		}
+		outcome := b.Truth(b.value(in.Result))
+		if b.Forced[index] != 0 {
+			outcome = b.Not(outcome)
+		}
+		if outcome != cond.False {
+			test = b.Given(test, outcome)
+		}
+	}
+	return test
 }
 
 // AtReturn runs effects last of all, on the paths under a condition that return, once the function is built.

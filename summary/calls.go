@@ -44,6 +44,7 @@ type worker struct {
 	targets map[int32][]int32 // by site
 	entered cond.Cond         // the paths that have taken the function's entry lock
 	depth   int               // of models that call models
+	rare    struct{ happens, paths cond.Cond }
 
 	client    Client // for this function
 	plan      *settle.Plan
@@ -107,7 +108,10 @@ func (w *worker) noteShared() {
 }
 
 // Restart forgets the sites of a graph that is built anew.
-func (w *worker) Restart() { clear(w.targets) }
+func (w *worker) Restart() {
+	clear(w.targets)
+	w.rare.paths = cond.False
+}
 
 // Atomic implements [afg.Client].
 func (w *worker) Atomic(b *afg.Builder, address, value, expected term.Term, reads bool) term.Term {
@@ -258,6 +262,9 @@ func (w *worker) interfaceOf(callee *Function) *afg.Interface {
 func (w *worker) callFunction(callee *Function, attrs ir.Attr) term.Term {
 	b := w.builder
 	attrs |= callee.Global.Attrs
+	if len(b.Cells) > 0 && w.depth == 0 && model.LocatesErrno(callee.Global.Name) && w.plan.ReadsCause(b.Site.Inst) {
+		return w.causeOfFailure()
+	}
 	w.nameLazyLock(callee)
 	if w.reject(callee); callee.Model != nil {
 		return w.callModel(callee)

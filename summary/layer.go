@@ -144,3 +144,13 @@ func (f *Function) changes() int64 {
 	}
 	return f.Interface.Changes()
 }
+
+// causeOfFailure gives a place that holds what errno does after a failure. A wrapper that returns that does not seem
+// to have succeeded.
+func (w *worker) causeOfFailure() term.Term {
+	const sizeOfInt = 4
+	b := w.builder
+	place := b.Allocate(false)
+	b.Assign(place, sizeOfInt, b.FreshFrom(term.NonZero, term.None))
+	return place
+}

@@ -17,12 +17,23 @@ func (c *modelCall) furtherConditions(e *model.Effect) cond.Cond {
 		if !isComparedWith(b.Body, b.Body.Insts[c.site.Inst].Result, e.Source.Index) {
 			return cond.False
 		}
-		all = b.Either()
+		all = c.rareOutcome()
 	}
 	for _, also := range e.Also {
 		all = b.And(all, Within(b, b.Masked(c.operand(also.Value), also.Mask), also.In))
 	}
 	return all
+}
+
+// rareOutcome gives the condition that the current call has its rare result. Calls that exclude each other share
+// one, or a variable that takes the result of any of them would hang on too many tests to be followed.
+func (w *worker) rareOutcome() cond.Cond {
+	b := w.builder
+	if w.rare.paths == cond.False || !b.Disjoint(w.rare.paths, b.Guard()) {
+		w.rare.happens, w.rare.paths = b.Either(), cond.False
+	}
+	w.rare.paths = b.Or(w.rare.paths, b.Guard())
+	return w.rare.happens
 }
 
 // withoutArgument decides an effect whose condition tests an argument that the call lacks, as in an API's

@@ -103,6 +103,13 @@ type builtinSpec struct {
 	// A function looks like a lock primitive if its name has one of LockVerbs and none of UpkeepWords.
 	LockVerbs   []string `toml:"lock_verbs"`
 	UpkeepWords []string `toml:"upkeep_words"`
+	// Two functions do if their names have one of LockNouns, and differ in the two words of one of VerbPairs.
+	LockNouns []string    `toml:"lock_nouns"`
+	VerbPairs [][2]string `toml:"verb_pairs"`
+	// With UpkeepWords, LifetimeWords say that the two of a pair have some other job.
+	LifetimeWords []string `toml:"lifetime_words"`
+	// ErrnoFunctions give the address of errno.
+	ErrnoFunctions []string `toml:"errno_functions"`
 }
 
 // A signsSpec names the symbols and structs by which a platform's code is recognised.

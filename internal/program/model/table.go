@@ -76,6 +76,10 @@ func readTables() (all builtinSpec) {
 		all.NestingWords = append(all.NestingWords, one.NestingWords...)
 		all.LockVerbs = append(all.LockVerbs, one.LockVerbs...)
 		all.UpkeepWords = append(all.UpkeepWords, one.UpkeepWords...)
+		all.LockNouns = append(all.LockNouns, one.LockNouns...)
+		all.VerbPairs = append(all.VerbPairs, one.VerbPairs...)
+		all.LifetimeWords = append(all.LifetimeWords, one.LifetimeWords...)
+		all.ErrnoFunctions = append(all.ErrnoFunctions, one.ErrnoFunctions...)
 	}
 	return all
 }
@@ -354,3 +358,6 @@ func (t *Table) WrapsLock(function string) bool {
 	known, w := t.Type(name[:end]), words(name[:end])
 	return known.Lock || known.Wrapper || len(w) > 0 && slices.Contains(builtinTables().GuardWords, w[len(w)-1])
 }
+
+// LocatesErrno reports whether a function gives the address of errno.
+func LocatesErrno(symbol string) bool { return slices.Contains(builtinTables().ErrnoFunctions, symbol) }

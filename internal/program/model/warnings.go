@@ -42,6 +42,7 @@ type Unmodelled struct {
 // names suggest that they lock.
 func (t *Table) Unmodelled(undefined []string) (groups []Unmodelled) {
 	names, symbols := map[string][]string{}, map[string][]string{} // by runtime, or ""
+	paired := lockPairsAmong(slices.DeleteFunc(slices.Clone(undefined), func(symbol string) bool { return t.Function(symbol) != nil }))
 	for _, symbol := range undefined {
 		if t.Function(symbol) != nil {
 			continue
@@ -52,7 +53,7 @@ func (t *Table) Unmodelled(undefined []string) (groups []Unmodelled) {
 		}
 		if runtime := runtimes().find(linkName(symbol), name).value; runtime != nil {
 			group = *runtime
-		} else if !looksLikeLocking(name) {
+		} else if !looksLikeLocking(name) && !paired[symbol] {
 			continue
 		}
 		names[group], symbols[group] = append(names[group], name), append(symbols[group], symbol)

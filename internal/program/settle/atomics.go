@@ -157,8 +157,12 @@ func (l *Layer) Adds(a Atomic, value int64) bool {
 }
 
 // Marks reports whether an operation, with a constant operand, leaves in a free word what some spin does.
+// An exchange must be like another exchange, since it also serves to take a pointer out of its place for a while.
 func (l *Layer) Marks(a Atomic, value int64) bool {
 	after, _ := a.apply(0, value, 0)
+	if a.Op == Exchange {
+		return l.exchanges[step{after, a.Bits}]
+	}
 	return l.bits[step{after, a.Bits}]
 }
 
@@ -188,4 +192,10 @@ func (p *Plan) BacksOut(added Atomic) bool {
 		}
 	}
 	return false
+}
+
+// Insists reports whether the code cannot get past a compare-and-swap until it has succeeded.
+func (p *Plan) Insists(inst int32, a Atomic) bool {
+	c := p.instructions()
+	return a.Op == CompareAndSwap && c.loops() && newMachine(c, a).isStuck(inst, somePointer)
 }

@@ -26,6 +26,10 @@ type Bracket struct {
 	OpenIsKnown, CloseIsKnown bool
 	Argument                  int // that names the object
 	Uses                      []BracketUse
+	// IsDisciplined is set if the uses alone say that it is a lock: most are sections, and two are on one object.
+	IsDisciplined bool
+
+	opens, closes int // the calls of each that are in some bracket, on any object
 }
 
 // A BracketUse is one place where a bracket is used.
@@ -34,7 +38,9 @@ type BracketUse struct {
 	Open, Close int32 // instructions
 	Loc         ir.Loc
 
-	isBusy bool // something is done between the two
+	isBusy    bool  // something is done between the two
+	isSection bool  // see [code.isSection]
+	place     place // of the object
 }
 
 // An objectCall is a call that is given one object, and perhaps some numbers.
@@ -44,6 +50,7 @@ type objectCall struct {
 	object    ir.Value
 	argument  int
 	direction effects // if it is understood
+	isShared  bool    // other threads may have the object
 }
 
 type bracketFinder struct {
@@ -65,10 +72,10 @@ func (l *Layer) Brackets(ctx context.Context, jobs int, isOpaque func(*ir.Global
 		slices.SortFunc(b.Uses, func(x, y BracketUse) int {
 			return cmp.Or(cmp.Compare(x.Function, y.Function), cmp.Compare(x.Open, y.Open))
 		})
-		isUsual := func(c Callee, known bool) bool { return known || 2*len(b.Uses) > finder.calls[c] }
+		isUsual := (b.OpenIsKnown || 2*b.opens > finder.calls[b.Open]) && (b.CloseIsKnown || 2*b.closes > finder.calls[b.Close])
 		isHabit := len(b.Uses) > 1 && slices.ContainsFunc(b.Uses, func(u BracketUse) bool { return u.isBusy })
-		if (isHabit || b.OpenIsKnown || b.CloseIsKnown) && isUsual(b.Open, b.OpenIsKnown) && (b.CloseIsKnown || isUsual(b.Close, false)) {
-			found = append(found, b)
+		if isHalf := len(b.Uses) > 0 && (b.OpenIsKnown || b.CloseIsKnown); isUsual && (isHabit || isHalf) {
+			b.IsDisciplined, found = areDisciplined(b.Uses), append(found, b)
 		}
 	}
 	slices.SortFunc(found, func(a, b *Bracket) int {
@@ -119,8 +126,7 @@ func (b *bracketFinder) search(id int32) {
 				continue
 			}
 			if c.isBracket(open, end, calls) {
-				isBusy := c.works(open.inst+1, end.inst) || c.reads(open.inst+1, end.inst)
-				b.add(open, end, BracketUse{id, open.inst, end.inst, c.Insts[open.inst].Loc, isBusy})
+				b.add(c, open, c.closesOf(end, calls[i+1:]))
 			}
 			break
 		}
@@ -133,15 +139,36 @@ func (b *bracketFinder) mayWait(call objectCall) bool {
 	return id < 0 || call.direction != 0 || !b.globals[id].Defined || b.functions[id].waitsForWord
 }
 
-func (b *bracketFinder) add(open, end objectCall, use BracketUse) {
-	key := [2]Callee{open.callee, end.callee}
-	if b.brackets[key] == nil {
-		b.brackets[key] = &Bracket{open.callee, end.callee, open.direction != 0, end.direction != 0, open.argument, nil}
+// closesOf gives the call that ends a bracket, and those that do so on other paths, before the object is used again.
+func (c *code) closesOf(first objectCall, later []objectCall) (closes []objectCall) {
+	for _, call := range later {
+		if !c.same(call.object, first.object) {
+			continue
+		} else if call.callee != first.callee {
+			break
+		}
+		closes = append(closes, call)
 	}
-	b.brackets[key].Uses = append(b.brackets[key].Uses, use)
+	return closes
 }
 
-// objectCalls lists the lock operations and the mysterious calls that are given an object which may be shared.
+func (b *bracketFinder) add(c *code, open objectCall, closes []objectCall) {
+	end := closes[0]
+	key := [2]Callee{open.callee, end.callee}
+	if b.brackets[key] == nil {
+		b.brackets[key] = &Bracket{Open: open.callee, Close: end.callee, OpenIsKnown: open.direction != 0, CloseIsKnown: end.direction != 0, Argument: open.argument}
+	}
+	bracket := b.brackets[key]
+	if bracket.opens, bracket.closes = bracket.opens+1, bracket.closes+len(closes); open.isShared {
+		bracket.Uses = append(bracket.Uses, BracketUse{
+			Function: c.Func.ID, Open: open.inst, Close: end.inst, Loc: c.Insts[open.inst].Loc,
+			isBusy:    c.works(open.inst+1, end.inst) || c.reads(open.inst+1, end.inst),
+			isSection: c.isSection(open, closes), place: c.placeOf(open.object),
+		})
+	}
+}
+
+// objectCalls lists the lock operations and the mysterious calls that are given an object.
 func (b *bracketFinder) objectCalls(c *code, hasNoTarget func(int32) bool) (calls []objectCall) {
 	for inst := range int32(len(c.Insts)) {
 		in := &c.Insts[inst]
@@ -160,9 +187,9 @@ func (b *bracketFinder) objectCalls(c *code, hasNoTarget func(int32) bool) (call
 		} else {
 			continue
 		}
-		if g := c.Const(call.object); !c.isOwn(call.object) && (g == nil || g.Kind == ir.Address && !g.Global.Def.Constant) {
-			calls = append(calls, call)
-		}
+		g := c.Const(call.object)
+		call.isShared = !c.isOwn(call.object) && (g == nil || g.Kind == ir.Address && !g.Global.Def.Constant)
+		calls = append(calls, call)
 	}
 	return calls
 }

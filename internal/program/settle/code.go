@@ -119,7 +119,14 @@ func (c *code) sameWithin(a, b ir.Value, depth int) bool {
 type zeroTest struct {
 	block   int32
 	value   ir.Value
-	nonZero int // the arm
+	nonZero int   // the arm
+	part    *part // if other tests have a say in the branch too
+}
+
+// A part is one of the comparisons that an optimiser has joined in one branch, as in `if (n > 4 && threads)`.
+type part struct {
+	inst int32
+	arm  int // that needs it: 0 if the branch is a conjunction, and 1 if it is a disjunction
 }
 
 // zeroTests lists the branches of the body, each as a test of the most basic value that decides it.
@@ -130,11 +137,54 @@ func (c *code) zeroTests() (tests []zeroTest) {
 		if in.Op != ir.OpBr || len(c.Args(in)) != 3 {
 			continue
 		}
-		all := c.origins(zeroTest{block, c.Args(in)[0], 0})
-		differs := func(t zeroTest) bool { return t.nonZero != all[0].nonZero || !c.same(t.value, all[0].value) }
-		if len(all) > 0 && !slices.ContainsFunc(all, differs) {
-			tests = append(tests, all[0])
+		tests = c.appendTest(tests, zeroTest{block: block, value: c.Args(in)[0]})
+	}
+	return tests
+}
+
+func (c *code) appendTest(tests []zeroTest, written zeroTest) []zeroTest {
+	all := c.origins(written)
+	differs := func(t zeroTest) bool { return t.nonZero != all[0].nonZero || !c.same(t.value, all[0].value) }
+	if len(all) == 0 || slices.ContainsFunc(all, differs) {
+		return tests
+	}
+	return append(tests, all[0])
+}
+
+// testsAndParts lists the tests of the body, and the parts of those that are joined from several.
+func (c *code) testsAndParts() []zeroTest {
+	tests := c.zeroTests()
+	for block := range c.blocks() {
+		if in := &c.Insts[c.last(block)]; in.Op == ir.OpBr && len(c.Args(in)) == 3 {
+			for arm := range 2 {
+				tests = c.appendParts(tests, block, c.Args(in)[0], arm, limits.ValueDepth)
+			}
 		}
+	}
+	return tests
+}
+
+// appendParts adds the comparisons that must all be true for a value to lead to arm 0, or all false for arm 1.
+func (c *code) appendParts(tests []zeroTest, block int32, joined ir.Value, arm, depth int) []zeroTest {
+	in := c.definition(joined)
+	if in == nil || depth == 0 {
+		return tests
+	}
+	var operands []ir.Value
+	switch args := c.Args(in); {
+	case in.Op == ir.OpBinary && in.Sub == []uint8{ir.And, ir.Or}[arm]:
+		operands = args
+	case in.Op == ir.OpSelect:
+		if k, isConst := c.integer(args[2-arm]); isConst && (k != 0) == (arm == 1) {
+			operands = []ir.Value{args[0], args[1+arm]}
+		}
+	}
+	for _, operand := range operands {
+		inst := slices.IndexFunc(c.Insts, func(in ir.Inst) bool { return in.Result == operand && in.Op == ir.OpCmp })
+		if inst >= 0 {
+			tests = c.appendTest(tests, zeroTest{block: block, value: operand, part: &part{int32(inst), arm}})
+		}
+		tests = c.appendParts(tests, block, operand, arm, depth/2)
 	}
 	return tests
 }
@@ -152,7 +202,7 @@ func (c *code) origins(first zeroTest) (origins []zeroTest) {
 		default:
 			phis = append(phis, t.value)
 			for i := 0; i < len(c.Args(in)); i += 2 {
-				pending = append(pending, zeroTest{t.block, c.Args(in)[i], t.nonZero})
+				pending = append(pending, zeroTest{t.block, c.Args(in)[i], t.nonZero, t.part})
 			}
 		}
 	}
@@ -210,12 +260,4 @@ func (c *code) slotOf(call *ir.Inst) (Word, bool) {
 // target gives the block that one arm of a branch leads to.
 func (c *code) target(block int32, arm int) int32 {
 	return int32(c.Args(&c.Insts[c.last(block)])[1+arm])
-}
-
-// tested gives the word that a test reads, if it is one of a global.
-func (c *code) tested(t zeroTest) (Word, bool) {
-	if in := c.definition(t.value); in != nil && in.Op == ir.OpLoad {
-		return wordAt(c.Body, c.Args(in)[0])
-	}
-	return Word{}, false
 }

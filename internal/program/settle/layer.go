@@ -21,9 +21,10 @@ type Layer struct {
 
 	optional    effects // the directions of the tables with members that do nothing
 	slots       map[Word][]*Table
-	switches    map[Word]bool  // whether a value other than zero turns locking on
+	switches    map[Flag]bool  // whether a value other than zero turns locking on
 	steps       map[step]bool  // what some spin adds to its word
 	bits        map[step]bool  // what some spin leaves in a free word
+	exchanges   map[step]bool  // the same, of the spins that exchange
 	sharedWords map[int32]bool // the widths of the words in which some spin sets a bit
 }
 
@@ -35,11 +36,15 @@ type function struct {
 	readsGlobals                   bool
 	writesAtomically, waitsForWord bool
 	spins                          []spin
+	tickets                        []ticket
+	turns                          map[int32]Turn // by instruction
 
 	direct, withTables effects
 	tables             map[int32]*Table // by instruction
 	forwardsTo         *Table
 	inTable            bool
+	accessor           *accessor
+	dispatches         bool // it takes or releases, as its caller says
 }
 
 // A Word is a number or a pointer at a fixed place in a global.
@@ -55,7 +60,8 @@ const AnyObject = -1
 func New(program Program, globals []*ir.Global) *Layer {
 	return &Layer{
 		program: program, globals: globals, functions: make([]function, len(globals)),
-		slots: map[Word][]*Table{}, switches: map[Word]bool{}, steps: map[step]bool{}, bits: map[step]bool{}, sharedWords: map[int32]bool{},
+		slots: map[Word][]*Table{}, switches: map[Flag]bool{}, steps: map[step]bool{}, bits: map[step]bool{},
+		exchanges: map[step]bool{}, sharedWords: map[int32]bool{},
 	}
 }
 
@@ -89,18 +95,25 @@ func (l *Layer) Add(body *ir.Body, doomed []bool) {
 	if hasAtomics {
 		c := newCode(body)
 		f.spins, f.writesAtomically, f.waitsForWord = findSpins(c), true, waitsForWord(c)
+		if f.waitsForWord {
+			f.tickets = findTickets(c)
+		}
 	}
 }
 
 // Solve settles the layer, once every body has been added.
 func (l *Layer) Solve() {
 	l.findTables()
+	l.findDispatchers()
 	l.confirmSpins()
+	l.confirmTickets()
 	l.findSwitches()
 }
 
-// Spins reports whether a function has an atomic write that is an acquisition.
-func (l *Layer) Spins(id int32) bool { return len(l.functions[id].spins) > 0 }
+// Spins reports whether a function has an atomic write that is an acquisition, or an operation of a ticket lock.
+func (l *Layer) Spins(id int32) bool {
+	return len(l.functions[id].spins)+len(l.functions[id].turns) > 0
+}
 
 // Takes reports whether a function acquires locks, and releases none.
 func (l *Layer) Takes(id int32) bool { return l.functions[id].withTables.direction() == takes }

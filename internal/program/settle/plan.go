@@ -11,7 +11,8 @@ import (
 // A Plan says how to read the instructions of one function.
 type Plan struct {
 	Layer *Layer
-	// Arms has the branches that are taken one way only, by instruction.
+	// Arms has the branches that are taken one way only, by instruction. For a comparison that is a part of
+	// a branch's test, it has the arm that a branch on that alone would take.
 	Arms map[int32]int
 	// Blocking has the attempts on a lock that do not end until they succeed, by instruction.
 	Blocking map[int32]Attempt
@@ -39,7 +40,7 @@ func (l *Layer) Plan(body *ir.Body) *Plan {
 			p.force(inst, arm)
 		}
 	}
-	if slices.ContainsFunc(f.pointerCalls, func(inst int32) bool { return l.callsTables(body.Func.ID, inst) }) {
+	if slices.ContainsFunc(f.pointerCalls, func(inst int32) bool { return l.callsOperations(body.Func.ID, inst) }) {
 		p.skipNullTests()
 	}
 	if f.withTables.direction() != 0 {
@@ -67,6 +68,15 @@ func (p *Plan) force(inst int32, arm int) {
 	p.Arms[inst] = arm
 }
 
+// assume takes the value of a test to be zero, or not to be.
+func (p *Plan) assume(test zeroTest, nonZero bool) {
+	if test.part != nil {
+		p.force(test.part.inst, test.armIf(nonZero))
+	} else {
+		p.force(p.instructions().last(test.block), test.armIf(nonZero))
+	}
+}
+
 func (p *Plan) instructions() *code {
 	if p.code == nil {
 		p.code = newCode(p.body)
@@ -76,23 +86,28 @@ func (p *Plan) instructions() *code {
 
 func (p *Plan) turnSwitchesOn() {
 	c := p.instructions()
-	for word, tests := range c.testsByWord() {
-		nonZero, isSwitch := p.Layer.switches[word]
+	for flag, tests := range p.Layer.testsByFlag(c) {
+		nonZero, isSwitch := p.Layer.switches[flag]
 		if on := onArms(tests, nonZero); isSwitch && len(p.Layer.guardedBy(c, on)) > 0 {
-			for block, arm := range on {
-				p.force(c.last(block), arm)
+			for _, test := range tests {
+				p.assume(test, nonZero)
 			}
 		}
 	}
+}
+
+// callsOperations reports whether a call through a pointer is sure to be some operation on a lock.
+func (l *Layer) callsOperations(id, inst int32) bool {
+	return l.callsTables(id, inst) && l.throughPointer(id, inst) != 0 || l.callsDispatchers(id, inst)
 }
 
 // skipNullTests takes a table to be filled, and the lock that it is called for to exist, where the code
 // tests that only to skip the call: `if (ops.lock) ops.lock(m)` and `if (m) ops.lock(m)`.
 func (p *Plan) skipNullTests() {
 	c := p.instructions()
-	tests := c.zeroTests()
+	tests := c.testsAndParts()
 	for _, inst := range p.Layer.functions[c.Func.ID].pointerCalls {
-		if !p.Layer.callsTables(c.Func.ID, inst) || p.Layer.throughPointer(c.Func.ID, inst) == 0 {
+		if !p.Layer.callsOperations(c.Func.ID, inst) {
 			continue
 		}
 		call := &c.Insts[inst]
@@ -101,7 +116,7 @@ func (p *Plan) skipNullTests() {
 			if c.mayBe(slot, test.value) || c.leadsStraightTo(test, inst) && slices.ContainsFunc(c.CallArgs(call), func(arg ir.Value) bool {
 				return c.isPointer(arg) && c.mayBe(arg, test.value)
 			}) {
-				p.force(c.last(test.block), test.nonZero)
+				p.assume(test, true)
 			}
 		}
 	}
@@ -130,7 +145,7 @@ func (p *Plan) skipArgumentChecks() {
 			}
 		}
 		if guardsAll && first >= 0 && slices.ContainsFunc(c.CallArgs(&c.Insts[first]), func(arg ir.Value) bool { return c.within(arg) == test.value }) {
-			p.force(c.last(test.block), test.nonZero)
+			p.assume(test, true)
 		}
 	}
 }

@@ -82,8 +82,11 @@ func (l *Layer) confirmSpins() {
 		})
 		for _, s := range f.spins {
 			mark := step{s.mark, s.atomic.Bits}
-			if s.atomic.Op == Or {
+			switch s.atomic.Op {
+			case Or:
 				l.sharedWords[s.atomic.Bits] = true
+			case Exchange:
+				l.exchanges[mark] = true
 			}
 			if l.bits[mark] = true; s.atomic.Op == Add || s.atomic.Op == Subtract || s.mode == model.Shared {
 				l.steps[mark] = true

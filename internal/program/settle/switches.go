@@ -6,9 +6,9 @@ import (
 	"slices"
 )
 
-// A setting is a word, with the value that is supposed to turn locking on.
+// A setting is a flag, with the value that is supposed to turn locking on.
 type setting struct {
-	Word
+	Flag
 	nonZero bool
 }
 
@@ -19,28 +19,34 @@ type usage struct {
 }
 
 // Switches lists the flags that turn the layer's locking on and off.
-func (l *Layer) Switches() []Word {
-	return slices.SortedFunc(maps.Keys(l.switches), func(a, b Word) int {
-		return cmp.Or(cmp.Compare(a.Global, b.Global), cmp.Compare(a.Offset, b.Offset))
+func (l *Layer) Switches() []Flag {
+	return slices.SortedFunc(maps.Keys(l.switches), func(a, b Flag) int {
+		return cmp.Or(cmp.Compare(a.Global, b.Global), cmp.Compare(a.Offset, b.Offset), cmp.Compare(a.Field, b.Field), cmp.Compare(a.Mask, b.Mask))
 	})
 }
 
-// findSwitches finds the words that are tested before an acquisition and again before a release, in
+// findSwitches finds the flags that are tested before an acquisition and again before a release, in
 // functions that do neither without that test.
 func (l *Layer) findSwitches() {
-	usages := map[setting]*usage{}
+	l.findAccessors()
+	usages, changing := map[setting]*usage{}, map[Flag]bool{}
 	for id := range int32(len(l.functions)) {
 		if g := l.globals[id]; l.functions[id].readsGlobals && l.operates(id) {
 			if body, err := g.Module.Decoder.Body(g); err == nil {
-				l.noteGuards(newCode(body), usages)
+				c := newCode(body)
+				l.noteGuards(c, usages)
+				for _, flag := range c.fieldsWritten() {
+					changing[flag] = true
+				}
 			}
 		}
 	}
 	for s, u := range usages {
 		skipsTest := slices.ContainsFunc(u.unguarded, func(callee int32) bool { return slices.Contains(u.guarded, callee) })
-		opposite := usages[setting{s.Word, !s.nonZero}]
-		if u.guards&takes != 0 && u.guards&gives != 0 && !skipsTest && (opposite == nil || opposite.guards&(takes|gives) != takes|gives) && !l.tracksHolds(s.Word) {
-			l.switches[s.Word] = s.nonZero
+		opposite := usages[setting{s.Flag, !s.nonZero}]
+		guardsBoth := func(u *usage) bool { return u != nil && u.guards&(takes|gives) == takes|gives }
+		if guardsBoth(u) && !guardsBoth(opposite) && !skipsTest && !changing[s.cell()] && !l.tracksHolds(s.Word) {
+			l.switches[s.Flag] = s.nonZero
 		}
 	}
 }
@@ -80,16 +86,16 @@ func (l *Layer) operationAt(c *code, inst int32) (effects, int32) {
 }
 
 func (l *Layer) noteGuards(c *code, usages map[setting]*usage) {
-	for word, tests := range c.testsByWord() {
+	for flag, tests := range l.testsByFlag(c) {
 		for _, nonZero := range []bool{true, false} {
 			guarded := l.guardedBy(c, onArms(tests, nonZero))
 			if len(guarded) == 0 {
 				continue
 			}
-			u := usages[setting{word, nonZero}]
+			u := usages[setting{flag, nonZero}]
 			if u == nil {
 				u = &usage{}
-				usages[setting{word, nonZero}] = u
+				usages[setting{flag, nonZero}] = u
 			}
 			for inst := range int32(len(c.Insts)) {
 				if direction, callee := l.operationAt(c, inst); slices.Contains(guarded, inst) {
@@ -102,26 +108,18 @@ func (l *Layer) noteGuards(c *code, usages map[setting]*usage) {
 	}
 }
 
-func (c *code) testsByWord() map[Word][]zeroTest {
-	byWord := map[Word][]zeroTest{}
-	for _, test := range c.zeroTests() {
-		if word, ok := c.tested(test); ok {
-			byWord[word] = append(byWord[word], test)
-		}
-	}
-	return byWord
-}
-
-// onArms gives, by block, the arm that some tests take when their value is as said.
+// onArms gives, by block, the arm that some tests take when their value is as said, or that needs it to be so.
 func onArms(tests []zeroTest, nonZero bool) map[int32]int {
 	arms := map[int32]int{}
 	for _, test := range tests {
-		if arms[test.block] = test.nonZero; !nonZero {
-			arms[test.block] ^= 1
+		if arm := test.armIf(nonZero); test.part == nil || test.part.arm == arm {
+			arms[test.block] = arm
 		}
 	}
 	return arms
 }
+
+func (t zeroTest) armIf(nonZero bool) int { return t.nonZero ^ int(truth(!nonZero)) }
 
 // guardedBy gives the operations that are reached only by one of some arms, with no other operation between.
 func (l *Layer) guardedBy(c *code, on map[int32]int) (guarded []int32) {

@@ -2,12 +2,14 @@ package audit
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"deadlint/internal/base/limits"
 	"deadlint/internal/program/cxx"
 	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
 	"deadlint/internal/program/settle"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/ident"
@@ -25,6 +27,7 @@ func (a *Audit) findGaps() error {
 		}
 	}
 	a.tellUnmodelled(told)
+	a.tellUnreleased()
 	a.tellDisagreements()
 	a.tellHandles()
 	a.tellUncompiled()
@@ -45,38 +48,6 @@ func (a *Audit) isOpaque(g *ir.Global) bool {
 	return f.Model == nil && !f.Imported && !isPlatforms && (!g.Defined || f.Interface != nil && f.Interface.Balanced())
 }
 
-// slotName spells where a pointer to a function lies.
-func (a *Audit) slotName(slot settle.Word) string {
-	if slot.Global == settle.AnyObject {
-		return fmt.Sprintf("the pointer at offset %d", slot.Offset)
-	}
-	global := &a.Summaries.Functions[slot.Global]
-	name, offset := global.Name(), slot.Offset
-	var t *ir.SourceType
-	if decl := global.Decl(); decl != nil {
-		t = decl.Type
-	}
-	for t != nil {
-		members := t.Members()
-		i := slices.IndexFunc(members, func(m ir.Member) bool { return m.Offset <= offset && offset < m.Offset+m.Type.Size })
-		if i < 0 {
-			break
-		}
-		name, offset, t = strings.TrimSuffix(name+"."+members[i].Name, "."), offset-members[i].Offset, members[i].Type
-	}
-	if offset != 0 {
-		return fmt.Sprintf("%s+%d", name, offset)
-	}
-	return name
-}
-
-func (a *Audit) calleeName(c settle.Callee) string {
-	if c.Function < 0 {
-		return a.slotName(c.Slot)
-	}
-	return a.Summaries.Functions[c.Function].Name()
-}
-
 func functionModel(name, op string, argument int) string {
 	return fmt.Sprintf("[[function]]\nname = %q\nop = %q\nobject = \"arg%d\"\n", name, op, argument)
 }
@@ -87,7 +58,7 @@ func (a *Audit) tellBracket(b *settle.Bracket) bool {
 		return !a.isCounted(f) || f.File != "" && a.Summaries.Models.SystemPath(f.File)
 	})
 	halves := a.loneHalves(uses)
-	if len(uses) == 0 || (b.OpenIsKnown || b.CloseIsKnown) && len(halves) == 0 {
+	if isHalf := b.OpenIsKnown || b.CloseIsKnown; len(uses) == 0 || isHalf && len(halves) == 0 || !isHalf && !a.seemsLock(b) {
 		return false
 	}
 	open, end := a.calleeName(b.Open), a.calleeName(b.Close)
@@ -119,8 +90,21 @@ func (a *Audit) tellBracket(b *settle.Bracket) bool {
 	return true
 }
 
+// seemsLock weighs the names of two unknown callees, and where those say nothing, how they are used.
+func (a *Audit) seemsLock(b *settle.Bracket) bool {
+	symbol := func(c settle.Callee) string {
+		if c.Function < 0 {
+			return a.slotName(c.Slot)
+		}
+		return a.Summaries.Functions[c.Function].Global.Name
+	}
+	sense := model.SenseOfPair(symbol(b.Open), symbol(b.Close))
+	return sense == model.SaysLock || sense == model.SaysNothing && b.IsDisciplined
+}
+
 // loneHalves gives the operations in some brackets whose counterpart is seen nowhere in the program. Where
-// it is seen, the unknown call beside an operation is rather a tracer or an assertion.
+// it is seen, the unknown call beside an operation is rather a tracer or an assertion. A semaphore
+// needs no counterpart.
 func (a *Audit) loneHalves(brackets []settle.BracketUse) (halves []use) {
 	for _, u := range a.uses {
 		isHalf := func(at settle.BracketUse) bool {
@@ -129,7 +113,7 @@ func (a *Audit) loneHalves(brackets []settle.BracketUse) (halves []use) {
 		isCounterpart := func(other use) bool {
 			return other.change.Pop != u.change.Pop && (u.inWrapper || ident.Compatible(other.lock.Class, u.lock.Class))
 		}
-		if slices.ContainsFunc(brackets, isHalf) && !slices.ContainsFunc(a.uses, isCounterpart) {
+		if u.lock.Family != layer.Semaphore && slices.ContainsFunc(brackets, isHalf) && !slices.ContainsFunc(a.uses, isCounterpart) {
 			halves = append(halves, u)
 		}
 	}
@@ -175,28 +159,26 @@ func (a *Audit) tellUnmodelled(told map[int32]bool) {
 	}
 }
 
-// tellDisagreements tells of the calls through pointers after which a lock is in no known state, if the
-// program has no other sight of that lock.
-func (a *Audit) tellDisagreements() {
-	isSeen := map[string]bool{}
+// tellUnreleased tells of the atomic words that are taken as spinlocks, more than once, and that nothing is seen to release.
+func (a *Audit) tellUnreleased() {
+	taken, isReleased := map[string][]use{}, map[string]bool{}
 	for _, u := range a.uses {
-		isSeen[u.lock.Class.Base()] = true
-	}
-	g := report.Gap{Kind: "targets-differ"}
-	for _, f := range a.Funcs {
-		for _, loss := range f.Losses() {
-			if loss.Reason.Name != "targets-disagree" || loss.Site < 0 || f.IsDirect(loss.Site) || !a.isCounted(f.Summary) || a.isHarmless(f.LockOf(loss.Cell), isSeen) {
-				continue
-			}
-			if g.Sites++; g.Sites == 1 {
-				g.Subject, g.Location = a.NameOf(f.LockOf(loss.Cell).Class), f.Site(loss.Site).Location()
-			}
+		switch base := u.lock.Class.Base(); {
+		case u.lock.Family != layer.Atomic || u.lock.Class.Bare || a.misread[base]:
+		case u.change.Pop:
+			isReleased[base] = true
+		default:
+			taken[base] = append(taken[base], u)
 		}
 	}
-	if g.Sites > 0 {
-		g.Message = fmt.Sprintf("%s is only locked through pointers to functions that differ in what they do to it; "+
-			"describe the functions that make those calls in .deadlint.toml", explain.Quoted(g.Subject))
-		a.add(g, false)
+	for _, base := range slices.Sorted(maps.Keys(taken)) {
+		if uses := taken[base]; len(uses) > 1 && !isReleased[base] {
+			g := report.Gap{Kind: "half-modelled", Subject: a.NameOf(uses[0].lock.Class), Sites: len(uses), Location: uses[0].Location()}
+			g.Message = fmt.Sprintf("%s is taken as a spinlock, but the code that releases it is not understood; "+
+				"describe the functions that take and release it in .deadlint.toml", explain.Quoted(g.Subject))
+			a.misread[base] = true
+			a.add(g, true)
+		}
 	}
 }
 
@@ -217,9 +199,4 @@ func (a *Audit) tellHandles() {
 			a.add(g, true)
 		}
 	}
-}
-
-// isHarmless reports whether the loss of a lock leaves the program's other uses of it checked.
-func (a *Audit) isHarmless(lock ident.Lock, isSeen map[string]bool) bool {
-	return lock.Family != layer.Mutex || lock.Class.Bare || isSeen[lock.Class.Base()]
 }

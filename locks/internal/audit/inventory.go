@@ -31,8 +31,8 @@ func (a *Audit) Inventory() (all inventory.Inventory) {
 	for name, uses := range sites {
 		found.Locks = append(found.Locks, inventory.Lock{Name: name, Kind: kindName(uses[0].lock, kinds[name]), How: origin(uses[0].lock.Class), Sites: len(uses)})
 	}
-	for _, word := range a.Summaries.Layer.Switches() {
-		found.Switches = append(found.Switches, a.slotName(word))
+	for _, flag := range a.Summaries.Layer.Switches() {
+		found.Switches = append(found.Switches, a.flagName(flag))
 	}
 	for _, g := range a.Gaps {
 		found.Unchecked = append(found.Unchecked, inventory.Unchecked{Subject: g.Subject, Message: g.Message, Sites: g.Sites, Model: g.Model})

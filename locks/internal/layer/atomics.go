@@ -28,6 +28,9 @@ func mayTry(a settle.Atomic) bool {
 // Atomic implements [summary.Client].
 func (e *editor) Atomic(b *afg.Builder, address, value, expected term.Term, reads bool) term.Term {
 	in := &b.Body.Insts[b.Site.Inst]
+	if turn := e.plan.TurnAt(b.Site.Inst); turn.Op != 0 {
+		return takeTurn(b, turn, address, expected)
+	}
 	if !reads {
 		e.storeAtomically(b, in, address, value)
 		return term.None
@@ -44,6 +47,9 @@ func (e *editor) Atomic(b *afg.Builder, address, value, expected term.Term, read
 		return b.Int(0)
 	case mayTry(a) && holdsData(a, isConst && operand != 0) && (!isConst || !e.plan.Layer.Marks(a, operand)):
 	case a.Op == settle.Or && !slices.Contains(b.Body.Operands, in.Result): // it only sets a flag
+	case isConst && operand == 0 && e.plan.Insists(b.Site.Inst, a):
+		release(b, &model.Effect{Op: model.Release}, Atomic, address)
+		return expected
 	case mayTry(a):
 		return swap(b, a, address, value, expected)
 	case isConst && e.plan.Layer.Undoes(a, operand):
@@ -52,6 +58,22 @@ func (e *editor) Atomic(b *afg.Builder, address, value, expected term.Term, read
 		// It is held until the code backs out, whatever was there before.
 		site := addSite(b, &model.Effect{Op: model.Acquire, Blocking: model.Never}, address, term.None)
 		b.Change(b.GhostOf(Atomic, address), site, term.Shape{Pushes: 1}, cond.False)
+	}
+	return term.None
+}
+
+// takeTurn edits an operation of a ticket lock.
+func takeTurn(b *afg.Builder, turn settle.Turn, address, expected term.Term) term.Term {
+	if turn.Lock.Global != settle.AnyObject {
+		address = b.Symbol(turn.Lock.Global)
+	}
+	switch lock := b.Plus(address, turn.Lock.Offset); turn.Op {
+	case settle.Draws:
+		acquire(b, &model.Effect{Op: model.Acquire}, Atomic, lock, term.None)
+	case settle.MayDraw:
+		return b.Select(b.In(try(b, lock, cond.True), 0, 0), expected, b.Plus(expected, 1))
+	case settle.Passes:
+		release(b, &model.Effect{Op: model.Release}, Atomic, lock)
 	}
 	return term.None
 }
@@ -115,7 +137,7 @@ func mayRelease(b *afg.Builder, address term.Term) bool {
 func swap(b *afg.Builder, a settle.Atomic, address, value, expected term.Term) term.Term {
 	from, fromConst := b.Value(expected)
 	writesOwner := fromConst && from == 0 && b.Kind(value) != term.Const
-	if !writesOwner && !isGiven(b, value) || expected != term.None && !isGiven(b, expected) {
+	if isPublished(b, value) || !writesOwner && !isGiven(b, value) || expected != term.None && !isGiven(b, expected) {
 		return term.None
 	}
 	clears := b.In(value, 0, 0)
@@ -138,6 +160,16 @@ func swap(b *afg.Builder, a settle.Atomic, address, value, expected term.Term) t
 		return b.Select(tries, b.Select(won, expected, b.Plus(expected, 1)), old)
 	}
 	return old
+}
+
+// isPublished reports whether the value of a swap is a new object, which is being made on first use.
+func isPublished(b *afg.Builder, value term.Term) bool {
+	for _, x := range b.Alts(value) {
+		if n := b.Node(b.Holder(x)); n.Kind == term.Object && n.Op != term.Stack {
+			return true
+		}
+	}
+	return false
 }
 
 // try makes an attempt on a word, on the paths under a condition. It gives the old value: zero if it succeeds.

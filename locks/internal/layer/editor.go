@@ -100,12 +100,20 @@ func (e *editor) Edit(b *afg.Builder, op summary.Operation) term.Term {
 		if op.Source == term.None {
 			op.Source = b.Fetch(op.Object, word(b))
 		}
-		addSite(b, op.Effect, op.Source, term.None)
-		b.Waited()
+		if !isMadeAsSemaphore(b, op.Source) {
+			addSite(b, op.Effect, op.Source, term.None)
+			b.Waited()
+		}
 	default:
 		return once(b, op)
 	}
 	return term.None
+}
+
+// isMadeAsSemaphore reports whether the function has made a handle as a semaphore. Win32 has one call to wait for
+// that or for a thread.
+func isMadeAsSemaphore(b *afg.Builder, handle term.Term) bool {
+	return slices.ContainsFunc(b.Sites, func(s afg.Site) bool { return s.Effect != nil && s.Effect.Op == model.SemInit && s.Object == handle })
 }
 
 // Numbered is the symbol from which locks that an API knows by number are laid out.
@@ -190,7 +198,11 @@ func requestedKind(b *afg.Builder, op summary.Operation) term.Term {
 		if b.Kind(attribute) == term.Const {
 			return b.Int(int64(op.Kind))
 		}
-		return b.Fetch(b.GhostOf(kindSpace, attribute), ghostSize)
+		asked := b.Fetch(b.GhostOf(kindSpace, attribute), ghostSize)
+		if b.Kind(attribute) == term.Param { // a wrapper's caller may pass none
+			return b.Select(b.In(attribute, 0, 0), b.Int(int64(op.Kind)), asked)
+		}
+		return asked
 	})
 }
 

@@ -48,13 +48,17 @@ func (e *editor) withholdFlags(b *afg.Builder) {
 			if n.locked = append(n.locked, at); releasesUntaken(b, cell) {
 				b.Withhold(cell)
 			}
-		case space == Atomic && (e.lockWords[at] || b.Kind(b.Node(cell).A) == term.Param || resultTells(b, cell)):
+		case space == Atomic && (e.lockWords[at] || b.Kind(b.Node(cell).A) == term.Param && !takesMutex(b) || resultTells(b, cell)):
 		case space == Semaphore && e.onlyOperates(b, cell):
 		default:
 			b.Withhold(cell)
 			n.withheld = append(n.withheld, at)
 		}
 	}
+}
+
+func takesMutex(b *afg.Builder) bool {
+	return slices.ContainsFunc(b.Cells, func(cell term.Term) bool { return b.Node(cell).Op == Mutex })
 }
 
 // waitsFor reports whether the function has a blocking acquisition of a cell.

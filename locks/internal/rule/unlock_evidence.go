@@ -76,7 +76,9 @@ func (r *release) mayBeHeldTwice() bool { return r.MayBeRecursive() && !r.Takes(
 func (r *release) isRepeatOf(earlier afg.Change) bool {
 	retakes := func(c facts.Change) bool {
 		use := balance.UseOf(c)
-		return slices.ContainsFunc(use.Changes(), func(own afg.Change) bool { return !own.Pop && !use.IsOfWait(own) })
+		return slices.ContainsFunc(use.Changes(), func(own afg.Change) bool {
+			return !own.Pop && !use.IsOfWait(own) && !use.Disjoint(own.When, c.At().When)
+		})
 	}
 	if slices.ContainsFunc(r.Use.Site(earlier.Site).Release(r.Use.Cell)[1:], retakes) {
 		return false
