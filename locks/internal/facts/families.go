@@ -41,13 +41,21 @@ func (p *Program) isPaired(of *ident.Class) (paired bool) {
 				continue
 			}
 			// A function that only posts is a wrapper if its callers have waited.
-			if f.Takes(cell) && !f.IsTidy(cell) || !f.Takes(cell) && !f.passesOnRelease(cell) {
+			if f.Takes(cell) && !f.IsTidy(cell) && f.isSurelyUntidy(cell) || !f.Takes(cell) && !f.passesOnRelease(cell) {
 				return false
 			}
 			paired = paired || f.Takes(cell)
 		}
 	}
 	return paired
+}
+
+// isSurelyUntidy reports whether a function that takes a semaphore shows it to be no lock. Where its conditions were
+// approximated, only a post that no wait can precede does.
+func (f *Func) isSurelyUntidy(cell term.Term) bool {
+	changes := f.ChangesOf(cell)
+	isExact := !f.Summary.Cut && !slices.ContainsFunc(changes, func(c afg.Change) bool { return f.Certain(c.When) != c.When })
+	return isExact || slices.ContainsFunc(changes, func(c afg.Change) bool { return c.Pop && f.Disjoint(c.When, f.MayHoldBefore(c.Site, cell)) })
 }
 
 // passesOnRelease reports whether a function's callers, if it has any, see it release the lock in a cell.

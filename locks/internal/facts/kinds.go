@@ -60,7 +60,23 @@ func (p *Program) findKinds() {
 			}
 		}
 	}
+	for _, m := range p.Makings() {
+		f := p.FuncOf(m.Func.Summary.Global.ID)
+		for _, value := range f.Alts(m.Kind) {
+			if k, isConst := f.Value(value); !isConst || k >= 0 {
+				p.addKinds(m.Class, p.kindsIn(f, value))
+			}
+		}
+	}
 	p.findCountedLocks()
+}
+
+func (p *Program) addKinds(of *ident.Class, kinds Kinds) {
+	for kind := model.KindUnstated; kind <= untraced; kind++ {
+		if kinds&only(kind) != 0 {
+			p.addSetting(setting{class: of, action: SetsKind, value: int64(kind)})
+		}
+	}
 }
 
 func (p *Program) findAttributes() {
@@ -102,10 +118,8 @@ func (p *Program) noteSetting(f *Func, o Occurrence, value term.Term) {
 		if wrapper := f.WrapperAt(o.Object); o.Callee == nil && wrapper != "" {
 			p.wrapperKinds[wrapper] |= kinds
 		}
-		for kind := model.KindUnstated; kind <= untraced && isFinal; kind++ {
-			if kinds&only(kind) != 0 {
-				p.addSetting(setting{class: o.Class, action: SetsKind, value: int64(kind)})
-			}
+		if isFinal {
+			p.addKinds(o.Class, kinds)
 		}
 		p.hasStrayKind = p.hasStrayKind || isFinal && kinds.May(model.Recursive) && (o.Class.Weak() || o.Class.Made)
 	case isFinal && isConst:
@@ -155,7 +169,8 @@ func (p *Program) KindsOf(levels []LockAt) Kinds {
 		set, isTraced = set|initialised|byType, isTraced || initialised != 0 || byType != only(model.KindUnstated)
 	}
 	// Unknown is not plain: the pointer may lead to one of the recursive locks that were lost from sight.
-	if !isTraced && outer.Lock.Class.Weak() && outer.Func.OriginOf(outer.Lock.At) == graph.InLoaded && p.hasStrayKind {
+	origin := outer.Func.OriginOf(outer.Lock.At)
+	if !isTraced && outer.Lock.Class.Weak() && (origin == graph.InLoaded || origin == graph.InUnknown) && p.hasStrayKind {
 		set |= only(untraced)
 	}
 	if wrapper := p.wrapperKinds[leaf.Func.WrapperAt(leaf.Lock.At)]; wrapper == only(model.Recursive) {

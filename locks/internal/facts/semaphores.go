@@ -9,9 +9,10 @@ import (
 )
 
 // IsMutexHandle reports whether a semaphore was made as a mutex. Where one call waits for either, as in FreeRTOS
-// and Win32, only its making tells, by giving it a kind.
+// and Win32, only its making tells, by giving it a kind. The kind of a mutex inside a semaphore says nothing.
 func (p *Program) IsMutexHandle(of *ident.Class, family uint8) bool {
-	return family == layer.Semaphore && p.setKinds(of) != 0
+	isMutex := func(e EventClass) bool { return e.Acquires() && e.Family == layer.Mutex }
+	return family == layer.Semaphore && p.setKinds(of) != 0 && len(p.similar(of, isMutex)) == 0
 }
 
 // findStaticCounts reads the counts that static initialisers give semaphores.

@@ -182,8 +182,13 @@ func (f *Func) behind(pointer term.Term, fixed bool, offset int64, lock term.Ter
 		if c.Global != 0 {
 			c.chain[0] += "[]"
 		}
-	} else if member += "*" + strconv.FormatInt(offset, 10); offset != 0 {
+	} else if member += "*" + strconv.FormatInt(offset, 10); offset != 0 && !f.pointsToLock(pointer) {
 		c.Name += "+" + strconv.FormatInt(offset, 10)
 	}
 	return c, member
+}
+
+func (f *Func) pointsToLock(field term.Term) bool {
+	pointee, _ := f.PointeeAt(field)
+	return pointee != nil && f.names.IsLockType(pointee)
 }

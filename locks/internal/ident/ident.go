@@ -30,6 +30,7 @@ import (
 type Names struct {
 	summaries  *summary.Program
 	funcs      []*Func
+	byID       map[int32]*Func
 	classes    classes
 	typeModels sync.Map               // *ir.SourceType to model.Type
 	containers map[string][]container // by the name of the member's type
@@ -51,10 +52,11 @@ type Func struct {
 
 // New prepares to name the locks of every function that has a graph, and lists those functions.
 func New(program *summary.Program) (*Names, []*Func) {
-	n := &Names{summaries: program}
+	n := &Names{summaries: program, byID: map[int32]*Func{}}
 	for id := range program.Functions {
 		if f := &program.Functions[id]; f.Graph != nil {
-			n.funcs = append(n.funcs, &Func{Func: graph.New(program, f), names: n})
+			n.byID[f.Global.ID] = &Func{Func: graph.New(program, f), names: n}
+			n.funcs = append(n.funcs, n.byID[f.Global.ID])
 		}
 	}
 	n.findContainers()

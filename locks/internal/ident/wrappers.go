@@ -97,6 +97,7 @@ func (n *Names) findWrappers() {
 	for _, f := range n.funcs {
 		for _, cell := range f.Cells {
 			f.noteUse(cell, usages)
+			f.noteUntypedRole(cell, operands)
 		}
 	}
 	wrappers := map[typeKey]bool{}
@@ -195,6 +196,35 @@ func (f *Func) noteUse(cell term.Term, usages map[typeKey]*usage) {
 		u.ownsData = u.ownsData || slices.ContainsFunc(f.written(l), func(offset int64) bool { return !slices.Contains(u.bookkeeping, offset) })
 		u.isArgument = u.isArgument || l.role == role{} && f.Kind(l.base) == term.Param && f.IsExported()
 	}
+}
+
+// noteUntypedRole notes the role of a lock that is kept as a void pointer. Only the operation knows its type.
+func (f *Func) noteUntypedRole(cell term.Term, operands map[int32]*usage) {
+	changes := f.ChangesOf(cell)
+	if len(changes) == 0 {
+		return
+	}
+	site := changes[0].Site
+	for _, arg := range f.Sites[site].Args {
+		if f.LoadedFrom(arg) == term.None || len(f.TypesAt(arg)) > 0 || !f.Mentions(f.LockIn(cell), arg) {
+			continue
+		}
+		if u, r := f.operandAt(site, operands, limits.WrapperPointers), f.roleOf(arg); u != nil && r != (role{}) {
+			u.roles[r], u.pointers[r] = true, true
+		}
+	}
+}
+
+// operandAt gives the usage of the type that the operation at a site is given, through untyped wrappers.
+func (f *Func) operandAt(site int32, operands map[int32]*usage, depth int) *usage {
+	if targets := f.Summary.Targets[site]; len(targets) == 1 && depth > 0 {
+		callee := f.names.byID[targets[0]]
+		if operands[targets[0]] != nil || callee == nil || len(callee.Changes) == 0 {
+			return operands[targets[0]]
+		}
+		return callee.operandAt(callee.Changes[0].Site, operands, depth-1)
+	}
+	return nil
 }
 
 // written lists the offsets at which the function stores to an object, but for its lock.
