@@ -3,8 +3,10 @@ package locks
 import (
 	"slices"
 
+	"deadlint/afg"
 	"deadlint/internal/program/model"
 	"deadlint/internal/program/pointsto"
+	"deadlint/internal/program/settle"
 	"deadlint/locks/internal/facts"
 )
 
@@ -52,6 +54,9 @@ func (r *Result) follows(stack []pointsto.Site) bool {
 			return false
 		}
 		found := false
+		if table := r.program.Summaries.Layer.TableAt(call.Func, call.Inst); table != nil && r.isForwarded(table, stack[i+1:]) {
+			return slices.ContainsFunc(f.Sites, func(s afg.Site) bool { return s.Inst == call.Inst })
+		}
 		for site := range int32(len(f.Sites)) {
 			if s := &f.Sites[site]; s.Inst == call.Inst {
 				if s.Effect != nil && s.Effect.Op != model.Once || s.Effect != nil && i == len(stack)-1 {
@@ -65,4 +70,14 @@ func (r *Result) follows(stack []pointsto.Site) bool {
 		}
 	}
 	return false
+}
+
+// isForwarded reports whether the rest of a stack is a forwarder of a table passing its operation on. The analysis
+// has the operation in the forwarder's place, and none of the other locks that the forwarder takes.
+func (r *Result) isForwarded(table *settle.Table, rest []pointsto.Site) bool {
+	if len(rest) < 2 || !slices.Contains(table.Forwarders, rest[0].Func) {
+		return false
+	}
+	layer := r.program.Summaries.Layer
+	return layer.TableAt(rest[0].Func, rest[0].Inst) != nil || layer.Forwards(rest[0].Func, rest[0].Inst, rest[1].Func)
 }
