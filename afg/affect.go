@@ -173,7 +173,8 @@ func (g *Graph) affect(address term.Term, size uint8, at point) term.Term {
 				remaining = cond.False
 			}
 			if len(found.alts) > limits.Sightings && remaining != cond.False && g.Kind(base) != term.Ghost && precision == Kill {
-				return g.UnknownFor(found.alts, term.AnySign, fetchIdentity(address, size, latest))
+				identity := fetchIdentity(address, size, latest)
+				return g.asFlagOf(base, size, g.UnknownFor(found.alts, term.AnySign, identity), identity)
 			}
 			if len(found.alts) > limits.WeakSightings && remaining != cond.False && precision != Kill {
 				found.add(remaining, g.forgotten(found.alts, fetchIdentity(address, size, latest)))
@@ -190,7 +191,16 @@ func (g *Graph) affect(address term.Term, size uint8, at point) term.Term {
 	if len(found.alts) == 0 {
 		return g.Fresh()
 	}
-	return g.ChooseAs(found.alts, fetchIdentity(address, size, latest))
+	identity := fetchIdentity(address, size, latest)
+	return g.asFlagOf(base, size, g.ChooseAs(found.alts, identity), identity)
+}
+
+// asFlagOf lets clients see whose flag a value was, if a fetch from an object has given it up.
+func (g *Graph) asFlagOf(base term.Term, size uint8, value term.Term, identity int64) term.Term {
+	if n := g.Node(value); size == 1 && n.Kind == term.Unknown && n.K == identity && g.Kind(base) == term.Object {
+		return g.Make(term.Unknown, n.Op, base, term.None, identity)
+	}
+	return value
 }
 
 // A condition of no more tests than this is cheap to carry through a fetch.

@@ -138,7 +138,7 @@ func (t *Table) settle(u Use) {
 			continue
 		}
 		if isSure = true; t.Unknown[u] == nil && exit.Kind == afg.Return && releases != cond.False && !u.IsThreadBody() {
-			keep.LooksReleased = keep.looksReleased(keeps)
+			keep.LooksReleased = keep.looksReleased(u.Minus(keeps, u.nullMembers())) && (!keep.handsOutFind() || !t.hasReleaser(u))
 		}
 		t.Keeps, ambiguous = append(t.Keeps, keep), ambiguous || keep.LooksReleased
 	}
@@ -189,6 +189,11 @@ func (t *Table) Distrust(acquisition facts.Chain) inquiry.Objection {
 // DistrustAt is Distrust for the hold at a later site, on some paths. A function that goes on to release
 // the lock there has been told of the hold, even if it is not seen how.
 func (t *Table) DistrustAt(acquisition facts.Chain, site int32, when cond.Cond) inquiry.Objection {
+	if use := UseOf(acquisition[0]); !use.EndsFree(use.Cell) {
+		if objection := use.PastLostGuard(when); objection.Reason != nil {
+			return objection
+		}
+	}
 	objection := t.Distrust(acquisition)
 	if objection.Reason != doubtfulHold {
 		return objection

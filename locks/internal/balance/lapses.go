@@ -8,16 +8,12 @@ import (
 	"deadlint/internal/solver/term"
 	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
-	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/inquiry"
 )
 
 var (
 	unseenRelease = ledger.Unknown("unseen-release", ledger.Feasible,
 		"Where other paths release the lock, this one ends by giving the lock's object to a function that is not in sight, through a pointer.")
-	// LostGuard is why nothing is said of a release that hangs on what is no longer known of a local object.
-	LostGuard = ledger.Unknown("lost-guard", ledger.Feasible,
-		"A local guard releases the lock if its own flag says so, and that flag's value was given up as too tangled.")
 	// Coincidence is why nothing is said of a path on which two chosen addresses happen to be equal.
 	Coincidence = ledger.Unknown("address-coincidence", ledger.Feasible,
 		"The code compares an address to learn which of several objects it chose, and the path needs two of those to be one.")
@@ -113,25 +109,13 @@ func (k Keep) doubt() inquiry.Objection {
 	if call, ok := k.delegation(k.Exit, k.When); ok && k.Releases != cond.False {
 		return inquiry.At(unseenRelease, call)
 	}
-	for _, change := range k.Changes() {
-		if site := k.Site(change.Site); k.HangsOnLostGuard(change) && k.Implies(k.When, site.At().When) {
-			return inquiry.At(LostGuard, site)
-		}
+	if objection := k.PastLostGuard(k.When); objection.Reason != nil {
+		return objection
 	}
 	if k.Implies(k.When, k.Coincidences()) {
 		return inquiry.At(Coincidence, k.Site(k.Changes()[0].Site))
 	}
 	return unseenIn(k.Lapses(-1, k.When))
-}
-
-// HangsOnLostGuard reports whether a callee makes a release or not by some content of a local object, of which the
-// graph has lost track. That content is what tells whether the lock is held.
-func (u Use) HangsOnLostGuard(c afg.Change) bool {
-	site := u.Site(c.Site)
-	isLost := func(x term.Term) bool {
-		return u.Kind(x) == term.Unknown && u.OriginOf(u.Root(x)) == graph.InStack && slices.Contains(site.At().Args, u.Root(x))
-	}
-	return c.Pop && site.IsCall() && u.Tests(u.Given(c.When, site.At().When), isLost)
 }
 
 // Coincidences gives the paths on which two addresses are equal, where the test that compares them has the

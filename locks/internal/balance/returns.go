@@ -23,7 +23,13 @@ func (k Keep) lookAlikes(allKeeps cond.Cond) cond.Cond {
 	released, alike := k.Results(k.Releases), k.alikeReleases()
 	if alike == cond.False {
 		isSuccess := func(r graph.Result) bool { return !k.isFailure(r, released) }
-		if slices.ContainsFunc(k.Results(allKeeps), isSuccess) || !slices.ContainsFunc(released, isSuccess) {
+		isNoError := func(r graph.Result) bool { return !k.isConstantError(r) }
+		// Beside -1, a computed result that is never zero is an amount, and no other error code.
+		isAmount := func(r graph.Result) bool {
+			return k.Kind(r.Value) != term.Const && k.can(r, 1, math.MaxInt64) && !slices.ContainsFunc(k.Results(allKeeps), isNoError)
+		}
+		succeeds := slices.ContainsFunc(released, isSuccess) || slices.ContainsFunc(released, isAmount)
+		if slices.ContainsFunc(k.Results(allKeeps), isSuccess) || !succeeds {
 			return cond.False
 		}
 		return k.Releases
@@ -96,6 +102,11 @@ func (u Use) isFailure(r graph.Result, released []graph.Result) bool {
 	return !u.can(r, 0, 0) && (!isCount || !u.can(r, 1, math.MaxInt64))
 }
 
+func (u Use) isConstantError(r graph.Result) bool {
+	value, isConst := u.Value(r.Value)
+	return isConst && value < 0
+}
+
 func (u Use) returnsBool() bool {
 	decl := u.Summary.Decl()
 	return decl != nil && decl.Type != nil && decl.Type.Size == 1
@@ -139,4 +150,19 @@ func (k Keep) differs(mark afg.Store, alike cond.Cond) bool {
 		}
 	}
 	return true
+}
+
+// handsOutFind reports whether the exit always fills a pointer of its caller's, which some other returns leave alone.
+func (k Keep) handsOutFind() bool {
+	filled := map[term.Term]cond.Cond{}
+	for store := range k.Stores(-1) {
+		isPointer := store.Address != term.None && int64(store.Size) == k.Summary.Global.Module.PtrSize
+		if isPointer && k.OriginOf(store.Address) == graph.InArgument && k.Holder(store.Address) != k.owner() {
+			when := k.Or(filled[store.Address], k.Minus(store.When, k.In(store.Value, 0, 0)))
+			if filled[store.Address] = when; k.Implies(k.When, when) && !k.Implies(k.Releases, when) {
+				return true
+			}
+		}
+	}
+	return false
 }

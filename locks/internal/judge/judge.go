@@ -48,7 +48,7 @@ func New(program *facts.Program) *Judge {
 	j := &Judge{flags: &statics.Flags{Program: program.Summaries}}
 	j.Finder = witness.NewFinder(program, balance.Settle(program), witness.Refuters{
 		Step:  list[*witness.Path]{alreadyInitialised, j.referenceHeld},
-		Hold:  list[*witness.Path]{aliasReleases},
+		Hold:  list[*witness.Path]{holdNeedsNullMember, aliasReleases},
 		Entry: list[*witness.Path]{initialisedByMain},
 	})
 	j.overlap = pair.NewOverlap(j.Finder)
@@ -58,7 +58,7 @@ func New(program *facts.Program) *Judge {
 	j.meetings = list[Meeting]{distinctLocks, modesShare, gateInSameObject, acquisitionHistory, firstInOnly, privateObject, separateObjects, j.otherSubclass, orderedByKey, consistentRoles}
 	j.pairs = list[pair.Pair]{commonGate, j.apart, j.sameExecutor, gateOfOwner, j.handedOver}
 	j.blocked = list[Blocked]{otherHandle, otherExecutor, libraryCleanUp, reapedThread, postOnItsWay}
-	j.leaks = list[Leak]{unknownBalance, elusiveLock, inPlatformHeader, lockDies, robustMutex, handedToCaller, keptOnPurpose, optionalRelease, validKey}
+	j.leaks = list[Leak]{unknownBalance, elusiveLock, inPlatformHeader, lockDies, robustMutex, handedToCaller, keptOnPurpose, optionalRelease, validKey, leakNeedsNullMember}
 	j.unlocks = list[Unlock]{heldUnderAlias, heldByCoroutine, optionalLock}
 	return j
 }

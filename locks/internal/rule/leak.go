@@ -117,6 +117,7 @@ func examineWayOut(t judge.Trial, l judge.Leak) *Finding {
 		return nil
 	}
 	found := tellLeak(l, whole)
+	found.Follows = leakFollows(t, l)
 	found.Assumed = assumed
 	return found
 }
@@ -171,7 +172,6 @@ func tellLeak(l judge.Leak, p *witness.Path) *Finding {
 			{Kind: leakedHold, At: taken.Place()},
 			{Kind: "the same lines, as in an unrolled loop", At: facts.Place{Func: f.Index}, Lock: fmt.Sprint(taken.Location(), exit)},
 		},
-		Follows: leakFollows(l),
 	}
 }
 
@@ -192,7 +192,7 @@ const leakedHold = "the hold that is leaked"
 
 // leakFollows lists the mistakes that a leak would be a mere consequence of: a callee's own leak or double
 // lock, and a double lock that its paths cannot get past.
-func leakFollows(l judge.Leak) (causes []Cause) {
+func leakFollows(t judge.Trial, l judge.Leak) (causes []Cause) {
 	for _, below := range l.Acquisition[1:] {
 		lock := below.Func.LockOf(below.Cell).Class.Base()
 		causes = append(causes, Cause{Kind: leakedHold, At: below.Place()}, Cause{Kind: stuckHold, At: below.Place(), Lock: lock})
@@ -206,9 +206,19 @@ func leakFollows(l judge.Leak) (causes []Cause) {
 	taken := l.Acquisition[0]
 	for _, section := range l.Sections {
 		// A loop that forgets the release both takes the lock again and, in its last round, leaks it.
-		if section.Cell == l.Cell && (section.Place() == taken.Place() || l.Implies(l.When, section.At().When) || section.Repeats()) {
+		if section.Cell == l.Cell && (section.Place() == taken.Place() || cannotPass(t, l, section.Site) || section.Repeats()) {
 			causes = append(causes, Cause{Kind: retakeAt, At: section.Place()})
 		}
 	}
 	return causes
+}
+
+// cannotPass reports whether all of a leak's paths come to a site that takes the lock again, with at most one guess on the way.
+func cannotPass(t judge.Trial, l judge.Leak, site facts.Site) bool {
+	isSure := func(route facts.Route) bool {
+		price, ok := t.PriceOfRoute(route)
+		return ok && price <= 1
+	}
+	takes := t.EventsOn(l.Lock().Class, func(a facts.Action) bool { return a == facts.Takes || a == facts.Reads })
+	return l.Implies(l.When, site.At().When) && (!site.IsCall() || slices.ContainsFunc(l.RoutesAt(site.Index, takes...), isSure))
 }
