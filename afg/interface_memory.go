@@ -143,8 +143,9 @@ func (e *exporter) exportCell(c cell, global bool) effect {
 		n := e.Node(v)
 		isPath := int64(c.size) == e.Func.Module.PtrSize && n.Size <= limits.EffectPath
 		isInput := !global && (n.Kind == term.Param || n.Kind == term.Initial) && n.Size <= limits.EffectPath
+		isSetting := n.Kind == term.Param && e.isCounter(c.base) // as in set_mode(mode), for a mode that is tested
 		sum = sum || e.arithmetic(v) && e.Mentions(v, before)
-		informative = informative || v != before && (n.Kind == term.Const || n.Kind == term.Global || isPath || isInput)
+		informative = informative || v != before && (n.Kind == term.Const || n.Kind == term.Global || isPath || isInput || isSetting)
 	}
 	isChoice := e.Kind(value) == term.Choice
 	switch {
