@@ -22,6 +22,8 @@ const (
 	symbolLinkageName, symbolFile, symbolLine, symbolType = 3, 4, 5, 6
 	globalMemberDeclaration                               = 9
 
+	subprogramKind, subprogramFlags, subprogramDeclaration = 9, 11, 14
+
 	localType                            = 5
 	attachedVariable, attachedExpression = 1, 2
 	subroutineTypes                      = 2
@@ -126,7 +128,7 @@ func (d *decoder) declOf(n node) *ir.Decl {
 		}
 		return decl
 	}
-	decl.Name = n.qualifiedName(0)
+	decl.Name, decl.Private = n.qualifiedName(0), isPrivate(n.at(subprogramDeclaration).node())
 	if signature := n.at(symbolType).node(); signature.code == mdSubroutineType {
 		for i, t := range signature.at(subroutineTypes).tuple() {
 			if i == 0 {
@@ -137,6 +139,19 @@ func (d *decoder) declOf(n node) *ir.Decl {
 		}
 	}
 	return decl
+}
+
+// isPrivate reads the declaration of a method in its class, which states its access unless that is the default.
+func isPrivate(method node) bool {
+	const virtualMask, accessMask, private = 3, 3, 1
+	if method.code != mdSubprogram || method.ops[subprogramKind]&virtualMask != 0 {
+		return false
+	}
+	if access := method.ops[subprogramFlags] & accessMask; access != 0 {
+		return access == private
+	}
+	class := method.at(entityScope).node()
+	return class.code == mdCompositeType && class.ops[typeNodeTag] == tagClass
 }
 
 // A location is a position in a scope, perhaps inlined at another location.

@@ -17,6 +17,8 @@ type Decl struct {
 	Line   int32
 	Type   *SourceType   // of a variable, or a function's result; nil for void
 	Params []*SourceType // source parameters, `this` included; they need not match IR arguments
+	// Private is set for a private method that is not virtual, which only its class and its friends can call.
+	Private bool
 }
 
 // Limits on demangling, whose output can be exponentially longer than its input.

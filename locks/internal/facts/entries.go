@@ -89,7 +89,7 @@ func (p *Program) entryOf(f *Func, isLibrary bool) Entry {
 		return Exported
 	case escapes:
 		entry = Callback
-	case isLibrary && f.IsExported() && !g.Hidden:
+	case isLibrary && f.IsExported() && !g.Hidden && !f.isPrivate():
 		entry = Exported
 	}
 	if entry != Inner && len(p.Preconditions(f)) > 0 {
@@ -98,6 +98,9 @@ func (p *Program) entryOf(f *Func, isLibrary bool) Entry {
 	}
 	return entry
 }
+
+// isPrivate reports whether the function is a method that no client can call.
+func (f *Func) isPrivate() bool { return f.Summary.Decl() != nil && f.Summary.Decl().Private }
 
 // isKeptInline reports whether an inline function of the user's is in the module only because the compiler was
 // told to keep it. A virtual method is there for its table, and runs only if some call reaches it.

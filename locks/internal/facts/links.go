@@ -19,6 +19,31 @@ import (
 type Links struct {
 	inverse   map[[2]string]bool
 	collected map[string]bool
+	own       map[ownLink]bool
+}
+
+// An ownLink is a field that is given the address of the object around it, as by s->timer.arg = s, or by a
+// lambda that captures this and is kept in a member.
+type ownLink struct {
+	field    string // its name, which a container's insides share with the member that they lie in
+	distance int64  // from the field to where it points
+}
+
+// LeadsToItself reports whether the pointer at an address is known to be set to a place at some distance from there.
+func (l *Links) LeadsToItself(f *Func, address term.Term, distance int64) bool {
+	return l.own[ownLink{field: f.FieldAt(address).Name, distance: distance}]
+}
+
+func (f *Func) ownLinks() (links []ownLink) {
+	for store := range f.Stores(-1) {
+		if store.Address == term.None || f.OriginOf(store.Address) == graph.InStack || f.Base(store.Value) != f.Base(store.Address) {
+			continue
+		}
+		if field := f.FieldAt(store.Address); field.Owner != "" && !cxx.NameInStdlib(field.Name) {
+			links = append(links, ownLink{field: field.Name, distance: f.Offset(store.Value) - f.Offset(store.Address)})
+		}
+	}
+	return links
 }
 
 // AreInverse reports whether one field leads back to the object whose other field was followed.
@@ -30,7 +55,10 @@ func (l *Links) LeadsToCollector(field string) bool { return l.collected[field] 
 // Links gives the program's inverse pointers.
 func (p *Program) Links() *Links {
 	if p.links == nil {
-		p.links = &Links{inverse: map[[2]string]bool{}, collected: map[string]bool{}}
+		p.links = &Links{inverse: map[[2]string]bool{}, collected: map[string]bool{}, own: map[ownLink]bool{}}
+		for _, link := range gather(p, (*Func).ownLinks) {
+			p.links.own[link] = true
+		}
 		for _, back := range gather(p, (*Func).linksToCollector) {
 			p.links.collected[back] = true
 		}
@@ -124,7 +152,7 @@ func (f *Func) linksToCollector() (fields []string) {
 	for _, store := range stores {
 		link, member := f.HolderField(store.Address), f.Holder(store.Value)
 		isOwn := f.Kind(member) == term.Param || f.OriginOf(member) == graph.InHeap
-		if link == term.None || !isOwn || f.Holder(link) == member {
+		if link == term.None || !isOwn {
 			continue
 		}
 		leadsThere := func(s afg.Store) bool {

@@ -16,6 +16,8 @@ type Class struct {
 	key   string
 	chain []string // outermost first; a global or a local variable, if any, comes first
 
+	keeper *owner // the field that owns its objects, if that tells them from others of their type
+
 	Name      string
 	Owner     string // the name of the type that has the innermost field
 	OwnerType *ir.SourceType
@@ -49,10 +51,14 @@ func (c *Class) IsWithin(other *Class) bool {
 }
 
 // Compatible reports whether two classes may share a lock: the chain of one ends in that of the other.
-// So account.mu is compatible with bank.accounts[].mu, but two different globals are not.
+// So account.mu is compatible with bank.accounts[].mu, but two different globals are not, nor are the
+// objects of two fields that each own theirs.
 func Compatible(a, b *Class) bool {
 	if a == b || a.Single && b.Single {
 		return a == b
+	}
+	if a.keeper != b.keeper && a.keeper != nil && b.keeper != nil {
+		return false
 	}
 	if len(a.chain) > len(b.chain) {
 		a, b = b, a
@@ -79,7 +85,7 @@ func Refine(inherited, own *Class) *Class {
 		if (own.Typed || own.isWord) && !own.Pointed {
 			return own
 		}
-	case len(own.chain) >= len(inherited.chain):
+	case len(own.chain) >= len(inherited.chain) && (own.keeper != nil || inherited.keeper == nil):
 		return own
 	}
 	return inherited

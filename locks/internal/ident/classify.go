@@ -18,7 +18,7 @@ import (
 
 // OwnClass gives the class of the lock at a plain address, from this function's knowledge alone.
 func (f *Func) OwnClass(address term.Term) *Class {
-	return graph.Remember(&f.classes, address, func() *Class { return f.names.classes.intern(f.classify(address, toLock)) })
+	return graph.Remember(&f.classes, address, func() *Class { return f.names.classes.intern(f.lockClass(address)) })
 }
 
 // FieldAt gives the class of the pointer field at an address.

@@ -36,6 +36,7 @@ type Names struct {
 	containers map[string][]container // by the name of the member's type
 	wrappers   map[typeKey]bool       // where use overrules the name
 	handles    []Handle
+	owners     map[role]*owner
 	homonyms   map[string]int32
 }
 
@@ -61,6 +62,7 @@ func New(program *summary.Program) (*Names, []*Func) {
 	}
 	n.findContainers()
 	n.findWrappers()
+	n.findOwners()
 	return n, n.funcs
 }
 

@@ -1,6 +1,8 @@
 package judge
 
 import (
+	"cmp"
+
 	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/inquiry"
@@ -92,8 +94,8 @@ func (t Trial) inSomeRun(a, b *witness.Path, areNeighbours bool, assumed *inquir
 }
 
 func (j *Judge) apart(p pair.Pair) inquiry.Objection {
-	if !p.OneRun {
-		return inquiry.Objection{}
+	if p.OneRun {
+		return j.overlap.Apart(p.A, p.B)
 	}
-	return j.overlap.Apart(p.A, p.B)
+	return cmp.Or(j.overlap.Stopped(p.A, p.B), j.overlap.Stopped(p.B, p.A))
 }

@@ -66,7 +66,26 @@ func Opposed(a, b *witness.Path) bool {
 		return descendsAgainst(a, b) || sorts && (takesArguments(b) || takesArguments(a) && Relate(b).Field != "")
 	}
 	x, _ := Swap(a, b)
-	return x != nil || oneWay(a, b) || oneWay(b, a) || GoRound(a, b) || passSwappedNumbers(a, b)
+	return x != nil || swapSiblings(a, b) || oneWay(a, b) || oneWay(b, a) || GoRound(a, b) || passSwappedNumbers(a, b)
+}
+
+// swapSiblings reports whether two paths reach their locks by the same two pointer fields of one object, in opposite
+// orders: p->in then p->out, against p->out then p->in.
+func swapSiblings(a, b *witness.Path) bool {
+	siblings := func(whole *witness.Path) (first, second string) {
+		for p := whole; p != nil && p.HasHold(); p = p.Inner {
+			f := p.Func
+			hold, want := p.Owners()
+			x, y := f.LoadedFrom(hold), f.LoadedFrom(want)
+			if x != term.None && y != term.None && f.Base(x) == f.Base(y) && f.FieldAt(x).Owner != "" {
+				first, second = f.FieldAt(x).Name, f.FieldAt(y).Name
+			}
+		}
+		return first, second
+	}
+	first, second := siblings(a)
+	otherFirst, otherSecond := siblings(b)
+	return first != second && first == otherSecond && second == otherFirst
 }
 
 // passSwappedNumbers reports whether two paths pass one function the same two numbers, as the indices of its
@@ -217,6 +236,9 @@ func followsLinks(whole *witness.Path) bool {
 // ThroughOwner reports whether a path waits for its own hold by way of a member's link to its owner, as in
 // lock(&o->mu); lock(&o->first->owner->mu).
 func ThroughOwner(whole *witness.Path) bool {
+	if throughOwnLink(whole) {
+		return true
+	}
 	p := whole.Holder()
 	f, origin := p.Func, p.Func.OriginOf(p.Want.At)
 	if !p.HasHold() || p.Hold.Class.Weak() || !ident.Compatible(p.Hold.Class, p.Want.Class) || f.Offset(p.Hold.At) != f.Offset(p.Want.At) {
@@ -243,6 +265,20 @@ func ThroughOwner(whole *witness.Path) bool {
 		return false
 	}
 	return collected || links.AreInverse(f.FieldAt(first).Base(), back.Base())
+}
+
+// throughOwnLink reports whether a path finds the lock that it holds by a pointer which the lock's object keeps to itself.
+func throughOwnLink(p *witness.Path) bool {
+	f := p.Func
+	link := f.LoadedFrom(f.Base(p.Want.At))
+	if !p.HasHold() || link == term.None || f.Base(link) != f.Base(p.Hold.At) || p.Hold.Class.Weak() || !ident.Compatible(p.Hold.Class, p.Want.Class) {
+		return false
+	}
+	// A list that is empty points to itself too, but then nothing is locked behind it.
+	if pointee, _ := f.PointeeAt(link); pointee != nil && pointee.Name == f.FieldAt(link).Owner {
+		return false
+	}
+	return f.Program.Links().LeadsToItself(f, link, f.Offset(p.Hold.At)-f.Offset(p.Want.At)-f.Offset(link))
 }
 
 // calleeStartsAt reports whether a path's callee finds the wanted lock by way of an object that it is passed.

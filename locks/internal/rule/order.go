@@ -111,6 +111,9 @@ func (f *cycleFinder) inversionsIn(g *orders.Graph) (groups [][]inversion, hasOp
 	for _, pair := range all {
 		a, b := pair[0].From, pair[1].From
 		x, y := a.Name+" "+a.Base(), b.Name+" "+b.Base()
+		if x == y {
+			x, y = x+a.Role(), y+b.Role()
+		}
 		i := graph.Remember(&index, [2]string{min(x, y), max(x, y)}, func() int {
 			groups = append(groups, nil)
 			return len(groups) - 1

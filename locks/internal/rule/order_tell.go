@@ -58,14 +58,22 @@ func lineOf(at report.Location) report.Location {
 }
 
 func orderCause(e *facts.Edge) Cause {
-	return Cause{Kind: orderInUse, Lock: fmt.Sprint(e.From.Name, " ", e.From.Base(), " ", e.ID)}
+	return Cause{Kind: orderInUse, Lock: fmt.Sprint(e.From.Name, " ", e.From.Base(), e.From.Role(), " ", e.ID)}
 }
 
 func tellThreads(paths []*witness.Path) report.Finding {
 	first := paths[0]
 	finding := report.Finding{Rule: lockOrder, Location: explain.Blame(first)}
 	for _, p := range paths {
-		finding.Locks = append(finding.Locks, p.Func.Program.NameOf(p.Hold.Class))
+		held := p.Hold.Class
+		isNamesake := func(other *witness.Path) bool {
+			return other.Hold.Class.Name == held.Name && !ident.Compatible(other.Hold.Class, held)
+		}
+		if held.Role() != "" && slices.ContainsFunc(paths, isNamesake) {
+			finding.Locks = append(finding.Locks, held.Role())
+		} else {
+			finding.Locks = append(finding.Locks, p.Func.Program.NameOf(held))
+		}
 	}
 	finding.Threads = explain.Cycle(paths, finding.Locks)
 	switch a, b := explain.Quoted(finding.Locks[0]), explain.Quoted(finding.Locks[1]); {

@@ -25,6 +25,14 @@ static void unlink_item(struct item *it) {
     put(it);
 }
 
+void enlist(struct item *it) {
+    pthread_mutex_lock(&lru);
+    it->refs = 1;
+    it->next = oldest;
+    oldest = it;
+    pthread_mutex_unlock(&lru);
+}
+
 void evict(void) {
     pthread_mutex_lock(&lru);
     struct item *it = oldest;
