@@ -110,7 +110,8 @@ func (b *Builder) recheck(in *ir.Inst, address, value term.Term) term.Term {
 	waited := since(b.sharing.waited) || in.Sub != 0 && b.flow.Nodes[b.node].Round == flow.Later
 	steady := b.assumes(steadyTest)
 	locked := !last.stored && since(b.sharing.pushed) && (!steady || !b.decidesLittle(in))
-	relocked := last.stored && b.sharing.released > last.time && since(b.sharing.retaken) && b.Kind(b.Under(value, b.alive)) == term.Const
+	// The lock may be optional, so the paths that take it again need not be all.
+	relocked := last.stored && b.sharing.released > last.time && b.sharing.retaken.time > last.time && b.Kind(b.Under(value, b.alive)) == term.Const
 	if !waited && !locked && !relocked || b.isPrivate(address) {
 		return value
 	}

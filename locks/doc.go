@@ -17,6 +17,7 @@
 //	statics   flags in static objects that stay clear
 //	judge     the proofs and the assumptions
 //	stall     threads that wait for each other, through locks, joins and signals
+//	asyncsafe locks that a handler or the child of a fork takes
 //	explain   a chain of calls as the steps of a report
 //	audit     what was not seen, or was misread
 //	rule      the rules, which propose candidates

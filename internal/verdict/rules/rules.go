@@ -41,7 +41,9 @@ var All = []Rule{
 		Name:    "DoubleLock",
 		Summary: "A thread takes a lock that it already holds.",
 		Detail: "The lock is not recursive, so the thread waits for itself. The second acquisition often lies " +
-			"behind a callback, a virtual call or a destructor. Two locks that only share a type are not reported.",
+			"behind a callback, a virtual call or a destructor. It may also be in a handler that exit or fork runs, in a task " +
+			"of an event loop that is run under the lock, or in what the thread goes on to when a coroutine suspends with " +
+			"the lock. Two locks that only share a type are not reported.",
 		Advice: "Split the inner function into one that locks and one that expects the lock, " +
 			"or release the lock before the call.",
 		CWE:  []int{764, 833},
@@ -76,7 +78,10 @@ var All = []Rule{
 		Detail: "The wait is a join, or one for a condition, a semaphore, a future, a latch or a barrier, with no timeout " +
 			"or retried for ever. Most often the waiter holds a lock that the other needs, but the cycle may pass through " +
 			"more threads, have no lock in it, or be one thread that waits for itself. It is reported only if every known " +
-			"party that could end the wait may be stuck behind the waiter; at a barrier or a latch, one is enough.",
+			"party that could end the wait may be stuck behind the waiter; at a barrier, a latch or a count of references, " +
+			"one is enough. A task of a pool, an event loop or a work queue counts as a thread: to flush it or cancel it " +
+			"synchronously is a join, and on one thread it also waits for the tasks ahead of it. So a task hangs if it waits " +
+			"for its own executor to drain, for a task behind it, or for room in the queue that only it empties.",
 		Advice: "Release the lock before waiting. A condition wait gives up only the mutex that is passed to it. " +
 			"Send a signal before waiting for its answer, and let no task wait for its own thread.",
 		CWE:  []int{833},
@@ -100,7 +105,8 @@ var All = []Rule{
 		Summary: "The child of a fork takes a lock that another thread may have held.",
 		Detail: "Only the thread that forks lives on in the child, so nothing there would release the lock. It is not " +
 			"reported if no other thread can hold the lock at the fork, if a pthread_atfork handler takes it " +
-			"beforehand or makes it anew, or if the child makes it anew.",
+			"beforehand or makes it anew, or if the child makes it anew. The fork need not be in sight if a handler takes the " +
+			"lock in the child, or if a library's handlers take some of its global locks and leave this one out.",
 		Advice: "Take no lock between fork and exec, or use posix_spawn. Otherwise hold the lock across the fork, with pthread_atfork.",
 		CWE:    []int{667, 833},
 	},

@@ -156,8 +156,8 @@ func (f *Func) containerMovedTo(start Start) *ident.Class {
 		switch {
 		case store.Address == term.None:
 		case temporary == term.None:
-			if store.Value == start.Token && f.OriginOf(store.Address) == graph.InStack {
-				temporary = store.Address
+			if origin := f.OriginOf(store.Address); store.Value == start.Token && origin.IsNew() {
+				temporary, moved = store.Address, origin == graph.InHeap // there, a pointer to it is moved
 			}
 		case store.Value == start.Token && f.IsNameable(store.Address) || f.IsToken(store.Value) && store.Value != start.Token:
 			return nil

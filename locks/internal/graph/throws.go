@@ -38,17 +38,6 @@ func (c Call) IsThrow() bool {
 	return c.Callee != nil && c.Callee.Model != nil && slices.ContainsFunc(c.Callee.Model.Effects, isThrow)
 }
 
-func bodyOf(f *summary.Function) *ir.Body {
-	if f.Imported || !f.Global.Defined || f.Global.Module.Decoder == nil {
-		return nil
-	}
-	body, err := f.Global.Module.Decoder.Body(f.Global)
-	if err != nil { // the run has named the function as not analysed
-		return nil
-	}
-	return body
-}
-
 func (f *Func) callAt(in *summary.Function, body *ir.Body, inst int32) Call {
 	call := Call{In: in, body: body, inst: inst}
 	if g := body.Callee(&body.Insts[inst]); g != nil {
@@ -59,7 +48,7 @@ func (f *Func) callAt(in *summary.Function, body *ir.Body, inst int32) Call {
 
 // Throws lists the ways in which an exception can come out of a call. There is always one.
 func (f *Func) Throws(u afg.Unwind) []Throw {
-	body := bodyOf(f.Summary)
+	body := ownBody(f.Summary)
 	if body == nil {
 		return []Throw{{Unwind: u}}
 	}
@@ -89,7 +78,7 @@ func (f *Func) Throws(u afg.Unwind) []Throw {
 
 // throwingCalls lists the calls whose exceptions leave a function.
 func (f *Func) throwingCalls(in *summary.Function) (calls []Call) {
-	body := bodyOf(in)
+	body := ownBody(in)
 	if body == nil {
 		return nil
 	}

@@ -28,10 +28,10 @@ func (j *Judge) handedOver(p pair.Pair) inquiry.Objection {
 
 // waitsForTurn finds a wait, earlier on one path, for something that another's thread does only later.
 func (j *Judge) waitsForTurn(waiter, other *witness.Path) inquiry.Objection {
-	turn := turn{Judge: j, other: other.Body(), needed: map[need]bool{}}
+	turn := turn{Judge: j, waiter: waiter, other: other.Body(), needed: map[need]bool{}}
 	for level := range waiter.Levels() {
 		f := level.Func
-		for index := range level.Index {
+		for index := startIn(f, other); index < level.Index; index++ {
 			site := f.Site(index)
 			if site.At().Inst != level.At().Inst && !f.Disjoint(level.When, site.At().When) && turn.isAwaitedAt(site, 0) {
 				return inquiry.At(signalOrders, site)
@@ -41,11 +41,21 @@ func (j *Judge) waitsForTurn(waiter, other *witness.Path) inquiry.Objection {
 	return inquiry.Objection{}
 }
 
+// startIn gives the site at which a function starts a path's thread, or 0. An earlier wait is not for that thread.
+func startIn(f *facts.Func, p *witness.Path) int32 {
+	for level := p; level.Started; level = level.Inner {
+		if level.Func == f && !level.Repeats() {
+			return level.Index
+		}
+	}
+	return 0
+}
+
 // A turn is what one thread has yet to do at the end of its path.
 type turn struct {
 	*Judge
-	other  *witness.Path
-	needed map[need]bool
+	waiter, other *witness.Path
+	needed        map[need]bool
 }
 
 type need struct {
@@ -88,7 +98,7 @@ func (t turn) isNeededFor(e facts.EventClass, depth int) bool {
 		})
 	}
 	if later, earlier := signalsOn(t.other, e.Class); later || earlier {
-		return !earlier
+		return !earlier && (depth > 0 || !t.othersPostEnough(e))
 	}
 	// Each thread that sends it must itself wait for the turn first.
 	signals, sent := t.EventsOn(e.Class, facts.Is(facts.Wakes)), false
@@ -100,6 +110,42 @@ func (t turn) isNeededFor(e facts.EventClass, depth int) bool {
 		}
 	}
 	return sent
+}
+
+// othersPostEnough reports whether third threads post a semaphore at once, as often as the waiter has waited for it.
+func (t turn) othersPostEnough(e facts.EventClass) bool {
+	if !e.IsSemaphore() {
+		return false
+	}
+	spare, waits := 0, t.EventsOn(e.Class, facts.Is(facts.Waits))
+	for _, f := range t.Roots() {
+		posts := f.RoutesTo(t.EventsOn(e.Class, facts.Is(facts.Wakes))...)
+		if f == t.waiter.Body().Func || f == t.other.Func {
+			continue
+		}
+		if spare -= len(f.RoutesTo(waits...)); len(posts) > 0 && f.IsThreadBody() && !t.waitsBefore(f.Site(posts[0].Site)) {
+			spare++
+		}
+	}
+	for level := range t.waiter.Levels() {
+		for _, wait := range level.Func.RoutesTo(waits...) {
+			if wait.Site < level.Index && level.Func.Repeats(wait.Site) {
+				return false
+			} else if wait.Site < level.Index {
+				spare--
+			}
+		}
+	}
+	return spare >= 0
+}
+
+func (t turn) waitsBefore(site facts.Site) bool {
+	for index := range site.Index {
+		if len(t.plainWaitsAt(site.Func.Site(index))) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // isAwaitedBefore reports whether a thread's function surely waits for the turn before a site, or before it returns.

@@ -28,6 +28,9 @@ var (
 //	lock(mu); if (w->done) join(w->thread);        // the waiter
 func reapedThread(b Blocked) inquiry.Objection {
 	waiter := b.A.Holder()
+	if b.A.Operation().Mutex.Root != model.NoOperand { // what a condition's waiter tests is why it waits
+		return inquiry.Objection{}
+	}
 	for level := range b.B.Body().Levels() {
 		if level.Repeats() {
 			break

@@ -23,7 +23,7 @@ func isRetriedForEver(holder *witness.Path) bool {
 			letsGo := level == holder && slices.ContainsFunc(f.ChangesOf(f.GhostOf(level.Hold.Family, level.Hold.At)), func(c afg.Change) bool {
 				return level.Index < c.Site && c.Site < next && f.Sites[c.Site].Inst != at.Inst && !f.Disjoint(c.When, again.At().When)
 			})
-			if !letsGo && f.Implies(again.At().When, level.When) && (onlyMemoryEnds(level, again) || onlyResultEnds(level, again)) {
+			if !letsGo && !f.Disjoint(again.At().When, level.When) && (onlyMemoryEnds(level, again) || onlyResultEnds(level, again)) {
 				return true
 			}
 		}
@@ -42,13 +42,14 @@ func onlyMemoryEnds(level *witness.Path, again facts.Site) bool {
 		}
 		return x == term.None || n.Kind == term.Initial || isRead(n.A) && isRead(n.B)
 	}
-	return !f.Tests(f.Given(again.At().When, level.At().When), func(x term.Term) bool { return !isRead(x) })
+	goesOn := f.And(level.At().When, f.Or(again.At().When, f.Returns())) // and neither throws nor aborts
+	return !f.Tests(f.Given(again.At().When, goesOn), func(x term.Term) bool { return !isRead(x) })
 }
 
 // onlyResultEnds reports whether a loop does nothing but call a function, until that finds its predicate false.
 func onlyResultEnds(level *witness.Path, again facts.Site) bool {
 	f, when := level.Func, again.At().When
-	if level.Inner == nil || f.Implies(level.At().When, level.When) {
+	if level.Inner == nil || f.Implies(level.At().When, level.When) || !f.Implies(when, level.When) {
 		return false
 	}
 	var decisions []ir.Loc

@@ -39,7 +39,7 @@ func (o *Overlap) joinOfStart(levels []*witness.Path, a, b *witness.Path) inquir
 		if i < len(levels)-1 {
 			token = level.Bind(level.Inner.Func, token)
 		}
-		later := stretch{Func: f, from: level.Index + 1, end: int32(len(f.Sites)), when: level.When}
+		later := stretch{Func: f, from: level.Index + 1, end: int32(len(f.Sites)), when: level.When, start: level.Site}
 		isLast := level == a && b != nil
 		if isLast {
 			later.end, later.when, later.surely = b.Index, f.And(level.When, b.When), true
@@ -73,7 +73,14 @@ type stretch struct {
 	*facts.Func
 	from, end int32
 	when      cond.Cond
-	surely    bool // a join must lie on all those paths
+	surely    bool       // a join must lie on all those paths
+	start     facts.Site // of the thread, if it is in this function
+}
+
+// isPartOfStart reports whether a site belongs to the call of the C++ library that starts the thread. A container that
+// grows destroys its old elements, but they are empty by then.
+func (s stretch) isPartOfStart(site facts.Site) bool {
+	return s.start.Func != nil && site.InPlatform() && (!site.HasUserFrame() || site.Location() == s.start.Location())
 }
 
 // awaitsFuture looks for a site of the user's code that waits for a future.
@@ -121,7 +128,7 @@ func (o *Overlap) joinIn(s stretch, spawn facts.Site, identify func(term.Term) I
 	left := s.when
 	for index := s.from; index < s.end; index++ {
 		site := s.Site(index)
-		if s.Disjoint(site.At().When, s.when) {
+		if s.Disjoint(site.At().When, s.when) || s.isPartOfStart(site) {
 			continue
 		}
 		for _, join := range s.OccurrencesAt(index) {

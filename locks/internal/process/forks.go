@@ -3,6 +3,7 @@ package process
 import (
 	"slices"
 
+	"deadlint/afg"
 	"deadlint/cond"
 	"deadlint/internal/program/model"
 	"deadlint/internal/solver/term"
@@ -39,12 +40,19 @@ func (p *Process) Forks() (forks []Fork) {
 		if len(fork.Sites) > 0 {
 			forks = append(forks, fork)
 		}
-		if !slices.ContainsFunc(f.Results(fork.InChild), func(r graph.Result) bool { return r.Value == result }) {
+		// The function may tell its caller which process that is, or return in the child alone, as one that makes a daemon.
+		passesOn := slices.ContainsFunc(f.Results(fork.InChild), func(r graph.Result) bool { return r.Value == result })
+		isDaemon := f.Returns() != cond.False && f.Implies(f.Returns(), fork.InChild)
+		if !passesOn && !isDaemon {
 			return
 		}
 		for _, caller := range f.Callers {
 			if caller.IsCall() && !passes(calls, caller.Func) {
-				follow(append([]facts.Site{caller}, calls...), caller.Bind(f, result))
+				known := caller.Func.Int(0)
+				if !isDaemon {
+					known = caller.Bind(f, result)
+				}
+				follow(append([]facts.Site{caller}, calls...), known)
 			}
 		}
 	}
@@ -52,6 +60,16 @@ func (p *Process) Forks() (forks []Fork) {
 		follow([]facts.Site{mark}, mark.At().Extra)
 	}
 	return forks
+}
+
+// ForkHandlers lists the functions that run before each fork, or in each child.
+func (p *Process) ForkHandlers(event model.Event) (handlers []*Handler) {
+	for _, in := range p.installed(event) {
+		if f := p.FuncOf(in.function); f != nil {
+			handlers = append(handlers, &Handler{Func: f, Installs: []Install{{Calls: in.calls}}})
+		}
+	}
+	return handlers
 }
 
 // CoveredBy gives the call that installs a handler which takes a lock before each fork, or makes it anew in each child.
@@ -63,12 +81,32 @@ func (p *Process) CoveredBy(lock *ident.Class) (facts.Site, bool) {
 	}
 	for _, in := range p.installed(model.InChild) {
 		f := p.FuncOf(in.function)
+		if f != nil && takesFirst(f, lock) {
+			continue
+		}
 		// A lock is also made anew by a plain assignment, which leaves no site.
 		if f != nil && touches(f, lock, map[*facts.Func]bool{}) || lock.Global != 0 && graph.RefersTo(&p.Summaries.Functions[in.function], lock.Global-1) {
 			return in.calls[0], true
 		}
 	}
 	return facts.Site{}, false
+}
+
+// takesFirst reports whether a function waits for a lock before it does anything else to it.
+func takesFirst(f *facts.Func, lock *ident.Class) bool {
+	routes := f.RoutesTo(f.Program.EventsOn(lock, facts.Action.Acquires)...)
+	if len(routes) == 0 {
+		return false
+	}
+	first := routes[0].Site
+	makesAnew := func(o facts.Occurrence) bool {
+		return o.Initialises() && o.Site <= first && ident.Compatible(o.Class, lock)
+	}
+	releases := func(c afg.Change) bool {
+		return c.Pop && c.Site < first && ident.Compatible(f.LockOf(c.Cell).Class, lock)
+	}
+	overwrites := func(s afg.Store) bool { return s.Address != term.None && ident.Compatible(f.ClassOf(s.Address), lock) }
+	return !slices.ContainsFunc(f.Occurrences, makesAnew) && !slices.ContainsFunc(f.Changes, releases) && !slices.ContainsFunc(slices.Collect(f.Stores(first)), overwrites)
 }
 
 // touches reports whether a function, or one that it calls, does anything to a lock of a class.

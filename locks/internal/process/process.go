@@ -8,6 +8,7 @@ package process
 import (
 	"slices"
 
+	"deadlint/internal/program/ir"
 	"deadlint/internal/program/model"
 	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
@@ -62,6 +63,9 @@ func (p *Process) installed(event model.Event) (found []installation) {
 			if g := f.GlobalAt(value); g != nil && !callersKnow {
 				found = append(found, installation{function: g.ID, calls: calls, operand: operand})
 			}
+			for _, g := range listedAt(f, value) {
+				found = append(found, installation{function: g.ID, calls: calls, operand: operand})
+			}
 			for _, caller := range f.Callers {
 				if callersKnow && caller.IsCall() && !passes(calls, caller.Func) {
 					follow(append([]facts.Site{caller}, calls...), caller.Bind(f, value), caller.Bind(f, operand))
@@ -73,6 +77,24 @@ func (p *Process) installed(event model.Event) (found []installation) {
 		follow([]facts.Site{mark}, mark.At().Object, mark.At().Extra)
 	}
 	return found
+}
+
+// listedAt gives the functions of the table that a value is read from.
+func listedAt(f *facts.Func, value term.Term) (functions []*ir.Global) {
+	address := f.LoadedFrom(value)
+	if address == term.None {
+		return nil
+	}
+	table := f.GlobalAt(f.Holder(address))
+	if table == nil || !table.Defined || table.Module.Decoder == nil {
+		return nil
+	}
+	table.Module.Walk(table.Init, func(offset int64, c *ir.Const) {
+		if c.Kind == ir.Address && c.Global.Def.Kind == ir.Function && (f.IsIndexed(address) || offset == f.Offset(address)) {
+			functions = append(functions, c.Global.Def)
+		}
+	})
+	return functions
 }
 
 func passes(calls []facts.Site, f *facts.Func) bool {

@@ -33,19 +33,55 @@ type taskWait struct {
 
 func proposeOwnWaits(pass *Pass) iter.Seq[Candidate] {
 	return func(yield func(Candidate) bool) {
-		for _, task := range pass.Tasks() {
-			spawn := task.Spawn()
-			for _, body := range spawn.Func.Callees[spawn.Index] {
-				for _, id := range waitsOf(body) {
-					w := taskWait{graph: pass.waitGraph(), task: task, body: body, id: id}
-					locks := []string{pass.NameOf(task.Executor.Class), pass.NameOf(pass.Events[id].Class)}
-					if !yield(Candidate{Locks: locks, Sites: []facts.Site{spawn}, Examine: w.examine}) {
-						return
-					}
+		for _, waits := range taskWaits(pass) {
+			examine := func(t judge.Trial) (found *Finding) {
+				for i := 0; i < len(waits) && found == nil; i++ {
+					found = waits[i].examine(t)
 				}
+				return found
+			}
+			first := waits[0]
+			locks := []string{pass.NameOf(first.task.Executor.Class), pass.NameOf(pass.Events[first.id].Class)}
+			if !yield(Candidate{Locks: locks, Sites: []facts.Site{first.task.Spawn()}, Examine: examine}) {
+				return
 			}
 		}
 	}
+}
+
+// taskWaits groups the waits of tasks by routine, executor and class. Of the many posts that these may share, it keeps a few.
+func taskWaits(pass *Pass) (groups [][]taskWait) {
+	type kind struct {
+		body     *facts.Func
+		executor *ident.Class
+	}
+	posts, kinds := map[kind][]facts.Start{}, []kind(nil)
+	for _, task := range pass.Tasks() {
+		for _, body := range task.Bodies() {
+			k := kind{body, task.Executor.Class}
+			if len(posts[k]) == 0 {
+				kinds = append(kinds, k)
+			}
+			if len(posts[k]) < limits.Waiters.Max {
+				posts[k] = append(posts[k], task)
+			}
+		}
+	}
+	for _, k := range kinds {
+		isSerial := slices.ContainsFunc(posts[k], func(task facts.Start) bool { return pass.IsSerial(task.Spawn(), k.executor) })
+		for _, id := range waitsOf(k.body) {
+			// On an executor with several threads, another one can run the task that signals.
+			if pass.Events[id].Action == facts.Waits && !isSerial || pass.Events[id].Class.Bare && k.executor.Bare {
+				continue
+			}
+			var group []taskWait
+			for _, task := range posts[k] {
+				group = append(group, taskWait{graph: pass.waitGraph(), task: task, body: k.body, id: id})
+			}
+			groups = append(groups, group)
+		}
+	}
+	return groups
 }
 
 // waitsOf lists the classes of the joins, and of the waits for a signal, that a function may come to.
@@ -148,26 +184,11 @@ func wakingTasks(g *stall.Graph, t judge.Trial, awaited *ident.Class, waiter *fa
 		if awaited.InStdlib() && f == waiter { // a future is not made ready by the thread that waits for it
 			continue
 		}
-		own := postsOf(t.Program, f)
+		own := stall.PostsOf(f)
 		if f == waiter || len(own) == 0 || f.Entry != facts.Inner && !f.Summaries.PointsTo.Escapes(f.Summary.Global) {
 			return nil
 		}
 		posts = append(posts, own...)
-	}
-	return posts
-}
-
-// postsOf gives the posts of a function, or nothing if it is also started as a plain thread.
-func postsOf(p *facts.Program, body *facts.Func) (posts []facts.Start) {
-	for _, caller := range body.Callers {
-		if !caller.IsCall() && !caller.At().Effect.Posts() {
-			return nil
-		}
-	}
-	for _, task := range p.Tasks() {
-		if spawn := task.Spawn(); slices.Contains(spawn.Func.Callees[spawn.Index], body) {
-			posts = append(posts, task)
-		}
 	}
 	return posts
 }

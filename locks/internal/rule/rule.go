@@ -27,7 +27,7 @@ type Rule struct {
 
 // All lists the rules. Of two findings with one cause, that of the earlier rule is the one told.
 var All = []Rule{
-	BadUnlock, WaitCycle, OwnExecutor, WaitsAlone, DoubleLock, LoopUnderLock, SuspendedHold, LockLeak, LockOrder, IntendedOrder, ArgumentOrder,
+	BadUnlock, WaitCycle, OwnExecutor, OwedSignal, WaitsAlone, DoubleLock, LoopUnderLock, SuspendedHold, LockLeak, LockOrder, IntendedOrder, ArgumentOrder,
 	SignalLock, ForkLock, ClientCallback,
 }
 

@@ -17,6 +17,8 @@ var (
 	WaitCycle = Rule{ID: waitCycle, Propose: proposeWaits}
 	// WaitsAlone proposes each class of them that may be stuck behind itself, with no lock between.
 	WaitsAlone = Rule{ID: waitCycle, Propose: proposeWaitsAlone}
+	// OwedSignal proposes each call that may wait for a signal which its caller sends afterwards.
+	OwedSignal = Rule{ID: waitCycle, Propose: proposeDebts}
 )
 
 func (pass *Pass) waitGraph() *stall.Graph {
@@ -52,6 +54,18 @@ func proposeWaitsAlone(pass *Pass) iter.Seq[Candidate] {
 			first := pass.Namings(id)[0]
 			examine := func(t judge.Trial) *Finding { return tellKnot(g.WithoutLock(t, id)) }
 			if !yield(Candidate{Locks: []string{pass.NameOf(e.Class)}, Sites: []facts.Site{first.Site(first.Route.Site)}, Examine: examine}) {
+				return
+			}
+		}
+	}
+}
+
+func proposeDebts(pass *Pass) iter.Seq[Candidate] {
+	return func(yield func(Candidate) bool) {
+		g := pass.waitGraph()
+		for _, debt := range g.Debts() {
+			examine := func(t judge.Trial) *Finding { return tellKnot(g.Owing(t, debt)) }
+			if !yield(Candidate{Locks: []string{pass.NameOf(debt.Awaited())}, Sites: []facts.Site{debt.Call}, Examine: examine}) {
 				return
 			}
 		}

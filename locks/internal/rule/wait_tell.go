@@ -8,6 +8,7 @@ import (
 	"deadlint/internal/program/model"
 	"deadlint/locks/internal/explain"
 	"deadlint/locks/internal/stall"
+	"deadlint/locks/internal/witness"
 	"deadlint/report"
 )
 
@@ -33,6 +34,10 @@ func tellKnot(k *stall.Knot) *Finding {
 		case t.HasHold():
 			found.Causes = append(found.Causes, Cause{Kind: "the hold across a wait", At: t.Holder().Taken.Place()})
 			found.Covers = append(found.Covers, wait)
+			found.Causes = append(found.Causes, Cause{Kind: waitInKnot, At: wait.At, Lock: t.Hold.Class.Base()})
+			if runsAtExit(t.Path) { // whichever lock is held, the mistake is the handler's
+				found.Causes = append(found.Causes, wait)
+			}
 		case first.HasHold():
 			found.Covers = append(found.Covers, wait)
 		default:
@@ -56,6 +61,12 @@ func tellKnot(k *stall.Knot) *Finding {
 		found.Covers = append(found.Covers, Cause{Kind: retakeAt, At: holder.Place()})
 	}
 	return found
+}
+
+func runsAtExit(p *witness.Path) bool {
+	return slices.ContainsFunc(slices.Collect(p.Holder().Levels()), func(level *witness.Path) bool {
+		return level.Inner != nil && level.Func.Summaries.RunsAtExit(level.Inner.Func.Summary.Global.ID)
+	})
 }
 
 func awaited(t stall.Thread) string {
@@ -105,6 +116,8 @@ func whyBlocked(k *stall.Knot, story explain.Story, i int) string {
 	switch joins := t.Leaf().Is(model.Join); {
 	case t.TakesLock():
 		return "waits for " + story.Wanted(t.Path) + ", which " + who + " holds"
+	case t.IsQueued:
+		return "waits for a task that cannot run until that of " + who + " has ended"
 	case joins && who == "":
 		return "waits for its own end"
 	case joins:

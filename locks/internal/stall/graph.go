@@ -7,20 +7,25 @@
 //	a join     the thread that is joined is in the knot (joins.go)
 //	a signal   every party that could send it is in the knot, at a place before it does (waits.go)
 //
-// A party is a thread that can get to a signal and changes what the waiter tests (predicate.go, parties.go).
+// A party is a thread that can get to a signal and changes what the waiter tests (predicate.go, changes.go, parties.go).
 // A barrier, a latch and a count that must reach zero need all their parties, so one that is stuck is enough.
 //
 // Whether a thread waits at all depends on data. The first one is believed to, if it holds a lock. Any other must
 // wait for something that is not there at first, and that no thread of the knot has yet sent.
+//
+// A thread may also wait for a signal that it owes itself (owed.go), or for a task that lies behind another (executors.go).
 package stall
 
 import (
+	"math"
 	"slices"
+	"strings"
 
 	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
+	"deadlint/locks/internal/layer"
 )
 
 // A Graph is the wait-for graph of a program.
@@ -31,6 +36,9 @@ type Graph struct {
 
 	senders   map[*ident.Class][]sender
 	distances map[distanceKey]distances
+	watches   map[string]*watch
+	lengths   map[facts.Route]int
+	surveys   map[surveyKey]surveyed
 }
 
 // A sender is a function where a thread may begin, with its routes to the signals of one class.
@@ -48,10 +56,13 @@ func New(p *facts.Program) *Graph {
 		}
 	}
 	for id, e := range p.Events {
+		var obstacles []facts.EventID
 		for _, f := range g.awaitedBy(e) {
-			for _, obstacle := range f.AllEvents() {
-				g.behind[obstacle] = append(g.behind[obstacle], facts.EventID(id))
-			}
+			obstacles = append(obstacles, f.AllEvents()...)
+		}
+		slices.Sort(obstacles)
+		for _, obstacle := range slices.Compact(obstacles) {
+			g.behind[obstacle] = append(g.behind[obstacle], facts.EventID(id))
 		}
 	}
 	return g
@@ -59,7 +70,13 @@ func New(p *facts.Program) *Graph {
 
 // IsWait reports whether an event waits for another thread, and not for a lock.
 func (g *Graph) IsWait(e facts.EventClass) bool {
-	return e.Blocks() && !e.Acquires() && !e.Class.Bare && e.Family != facts.Run && (!e.IsSemaphore() || !g.IsLock(e.Class, e.Family))
+	return e.Blocks() && !e.Acquires() && !e.Class.Bare && e.Family != facts.Run && (!e.IsSemaphore() || !g.servesAsLock(e.Class))
+}
+
+// servesAsLock reports whether a semaphore is a lock, or is one of several kinds of lock behind an interface.
+func (g *Graph) servesAsLock(semaphore *ident.Class) bool {
+	isMutex := func(id facts.EventID) bool { return g.Events[id].Family == layer.Mutex }
+	return g.IsLock(semaphore, layer.Semaphore) || slices.ContainsFunc(g.EventsOn(semaphore, facts.Action.Acquires), isMutex)
 }
 
 // awaitedBy gives the functions whose threads an event waits for. It gives none if a thread out of sight could end it.
@@ -86,7 +103,7 @@ func isOutsider(f *facts.Func) bool { return f.Entry.AnyThread() && !f.IsStarted
 
 func (g *Graph) sendersOf(awaited *ident.Class) []sender {
 	return graph.Remember(&g.senders, awaited, func() (senders []sender) {
-		signals := g.EventsOn(awaited, facts.Is(facts.Wakes))
+		signals := g.signalsOf(awaited)
 		for _, f := range g.Roots() {
 			if awaited.InStdlib() && f.Entry == facts.Callback && f.InPlatform() && !f.IsStarted() {
 				continue // a deferred task, which the wait itself runs
@@ -98,6 +115,25 @@ func (g *Graph) sendersOf(awaited *ident.Class) []sender {
 		}
 		return senders
 	})
+}
+
+// signalsOf gives the events that signal a class. Those of a local variable may be in lambdas that capture it.
+func (g *Graph) signalsOf(awaited *ident.Class) []facts.EventID {
+	signals := g.EventsOn(awaited, facts.Is(facts.Wakes))
+	if !awaited.Made {
+		return signals
+	}
+	for _, wait := range g.Namings(g.EventsOn(awaited, facts.Action.Blocks)...) {
+		for _, frame := range wait.Site(wait.Route.Site).Frames() {
+			for id, e := range g.Events {
+				isCapture := e.Class.Pointed && strings.HasPrefix(e.Class.Owner, frame.Function+"::(lambda") && e.Class.Name == e.Class.Owner+"."+awaited.Name
+				if e.Action == facts.Wakes && isCapture && !slices.Contains(signals, facts.EventID(id)) {
+					signals = append(signals, facts.EventID(id))
+				}
+			}
+		}
+	}
+	return signals
 }
 
 // RoutesToLock lists the ways in which a function may take a lock of a class, or one that it cannot name.
@@ -154,6 +190,14 @@ type distances struct {
 type distanceKey struct {
 	id        facts.EventID
 	withLocks bool
+}
+
+// to gives the distance of an event. One with no name, which only may be among them, comes last.
+func (d *distances) to(id facts.EventID) int {
+	if distance, known := d.of[id]; known {
+		return distance
+	}
+	return math.MaxInt
 }
 
 func (d *distances) add(id facts.EventID, distance int) {

@@ -6,12 +6,14 @@ import (
 	"deadlint/internal/program/model"
 	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
+	"deadlint/locks/internal/ident"
+	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/pair"
 	"deadlint/locks/internal/witness"
 )
 
 var otherInstance = ledger.Unknown("other-instance", ledger.SameLock,
-	"A thread joins one of its own kind, and nothing shows that it is itself, or one that waits for it.")
+	"The knot needs two threads or objects of one kind to be the same, and nothing shows that they are.")
 
 // awaitsEnd reports whether a thread joins one that cannot go on.
 func (k *knot) awaitsEnd(waiter int) bool {
@@ -36,8 +38,11 @@ func (k *knot) awaitsEnd(waiter int) bool {
 				continue
 			}
 			// A task that is cancelled or drained may not have begun, and its waits may be for others.
-			accepts := func(p *witness.Path) bool { return !start.IsTask() || Thread{Path: p}.TakesLock() }
-			if k.addAwaited(waiter, start.Calls[0].Func, append(facts.Way(start.Calls, body), routes), start, accepts) {
+			accepts := func(p *witness.Path) bool {
+				isPeer := inquiry.If(locksOwnRecord(join, p, start), otherInstance, p.Naming().Site)
+				return (!start.IsTask() || Thread{Path: p}.TakesLock()) && k.Survives(isPeer, nil)
+			}
+			if k.addAwaited(Thread{awaiter: waiter, joined: start}, start.Calls[0].Func, append(facts.Way(start.Calls, body), routes), accepts) {
 				return true
 			}
 		}
@@ -45,7 +50,16 @@ func (k *knot) awaitsEnd(waiter int) bool {
 			k.Note(FreeParty, start.Spawn())
 		}
 	}
-	return false
+	// To cancel a task does not wait for its turn.
+	return !join.Operation().Cancels() && k.isQueuedBehind(waiter, starts)
+}
+
+// locksOwnRecord reports whether a thread joins another of its own kind, and each takes the lock of its own record at one place.
+func locksOwnRecord(join, joined *witness.Path, start facts.Start) bool {
+	if !join.HasHold() || join.Hold.Class.Single || !join.Started || !slices.Contains(start.Bodies(), join.Body().Func) {
+		return false
+	}
+	return join.Hold.Class.Owner == join.Naming().JoinedHandle().Owner && ident.Compatible(join.Hold.Class, joined.Want.Class)
 }
 
 // startsJoinedBy gives the starts whose threads a path may join.
@@ -86,7 +100,8 @@ func isMadeBy(p *witness.Path, start facts.Start) bool {
 func (k *knot) joinsThat(waiter, awaited int, starts []facts.Start) bool {
 	join, thread := k.Threads[waiter].Path, k.Threads[awaited].Path
 	isOthers := func(start facts.Start) bool { return !isMadeBy(thread, start) }
-	if starts[0].IsTask() || slices.ContainsFunc(starts, isOthers) || waiter == awaited && asksIdentity(join) {
+	joinsPool := waiter == awaited && join.Naming().Repeats() && thread.Func.Entry == facts.Main
+	if starts[0].IsTask() || !joinsPool && slices.ContainsFunc(starts, isOthers) || waiter == awaited && asksIdentity(join) {
 		return false
 	}
 	if waiter == awaited && join.Body().JoinsAsOwner(join.Body().Func) {
@@ -94,6 +109,9 @@ func (k *knot) joinsThat(waiter, awaited int, starts []facts.Start) bool {
 	}
 	if waiter == awaited && isByChance(join) {
 		return k.dropsOwner(join)
+	}
+	if joinsPool {
+		return k.isOneCrew(thread)
 	}
 	return k.isOneThread(thread) && (waiter != awaited || thread.Func.Entry == facts.Main || !join.Func.HasUnknown(join.Want.At)) && !k.joinsPeer(join, waiter == awaited)
 }

@@ -7,8 +7,10 @@ import (
 
 	"deadlint/internal/base/limits"
 	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/internal/verdict/ledger"
 	"deadlint/locks/internal/facts"
+	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/judge"
@@ -28,12 +30,16 @@ type Thread struct {
 
 	NeedsAll  bool       // its wait needs every party, and not just one
 	HasMore   bool       // there are further parties, which the same lock holds up
+	IsQueued  bool       // it waits for a task that lies behind that of the other thread
 	Signal    facts.Site // that only the thread itself could send
 	Unstarted facts.Site // the start, which it never gets to, of a thread that it waits for
 
 	joined  facts.Start // if it is in the knot because it is joined
 	awaiter int         // the thread that brought it in
 	settled bool
+	// isSought is set if it is in the very stretch of code whose end is awaited. The two are not there by chance, so
+	// their guesses do not add up.
+	isSought bool
 }
 
 // A knot is one that is being tied.
@@ -49,11 +55,11 @@ type knot struct {
 // An effort is the work on one candidate, which all its attempts share.
 type effort struct {
 	steps    int
-	searches map[string]*witness.Search // by their ways
+	searches map[string][]*witness.Search // by their ways
 }
 
 func newEffort() *effort {
-	return &effort{steps: limits.KnotSteps.Max, searches: map[string]*witness.Search{}}
+	return &effort{steps: limits.KnotSteps.Max, searches: map[string][]*witness.Search{}}
 }
 
 // spend reports whether the budget allows some more steps.
@@ -64,8 +70,8 @@ func (k *knot) spend(steps int, at facts.Site) bool {
 	return k.steps >= 0
 }
 
-// pathsAlong gives the search for the whole paths that end in a way, or nil if it would be one too many.
-func (k *knot) pathsAlong(from *facts.Func, to way) *witness.Search {
+// pathsAlong gives the searches for the whole paths that end in a way, or nil if they would be too many.
+func (k *knot) pathsAlong(from *facts.Func, to way) []*witness.Search {
 	const stepsOfSearch = 12
 	key := fmt.Append(nil, from.Index)
 	for _, choices := range to {
@@ -76,9 +82,29 @@ func (k *knot) pathsAlong(from *facts.Func, to way) *witness.Search {
 		}
 	}
 	if k.searches[string(key)] == nil && k.spend(stepsOfSearch, from.Site(to[0][0].Site)) {
-		k.searches[string(key)] = k.PathsAlong(from, to)
+		k.searches[string(key)] = k.searchByTask(from, to)
 	}
 	return k.searches[string(key)]
+}
+
+// searchByTask keeps the paths of different lambdas apart. To one search the tasks of a pool would all look alike.
+func (k *knot) searchByTask(from *facts.Func, to way) []*witness.Search {
+	searches, tasks, count := []*witness.Search{k.NewSearch(limits.SearchSteps, nil)}, []string(nil), 0
+	searches[0].DescendAlong(from, to, func(p *witness.Path) bool {
+		task := ""
+		for _, lambda := range lambdasOn(p) {
+			task += lambda.Symbol
+		}
+		if !slices.Contains(tasks, task) {
+			if tasks = append(tasks, task); len(tasks) > 1 {
+				searches = append(searches, k.NewSearch(limits.SearchSteps, nil))
+			}
+		}
+		searches[slices.Index(tasks, task)].Add(p)
+		count++
+		return count < limits.Waiters.Max
+	})
+	return searches
 }
 
 // MaxPrice bounds the guesses of a knot that is more than a wait under a lock which the awaited thread takes.
@@ -96,6 +122,10 @@ func (g *Graph) UnderLock(t judge.Trial, e *facts.Edge) *Knot {
 				t.Note(limits.Waiters.Reason, waiter.Holder().Site)
 				break
 			}
+			if holdsPeerOfMutex(waiter) {
+				t.Note(otherInstance, waiter.Holder().Site)
+				continue
+			}
 			k := knot{Trial: t, graph: g, stuckAt: g.heldBy(waiter), isDirect: isDirect, effort: work}
 			if !isDirect {
 				k.stuckAt = behind
@@ -107,6 +137,24 @@ func (g *Graph) UnderLock(t judge.Trial, e *facts.Edge) *Knot {
 	}
 	t.Adopt(waiters.Trail...)
 	return nil
+}
+
+// holdsPeerOfMutex reports whether a condition's mutex is of the class of the hold. Each signaller takes that mutex, so
+// its class says nothing of whether one needs the hold.
+func holdsPeerOfMutex(waiter *witness.Path) bool {
+	leaf, mutex := waiter.Leaf(), term.None
+	for _, change := range leaf.Func.Changes {
+		if change.Pop && leaf.Func.Sites[change.Site].Inst == leaf.At().Inst && leaf.Is(model.Wait) {
+			mutex = leaf.Func.LockIn(change.Cell)
+		}
+	}
+	for _, level := range slices.Backward(slices.Collect(waiter.Holder().Levels())) {
+		if level != leaf && mutex != term.None {
+			mutex = level.Func.Under(level.BindLock(level.Inner.Func, mutex), level.When)
+		}
+	}
+	f := waiter.Holder().Func
+	return mutex != term.None && !f.IsChoice(mutex) && mutex != waiter.Holder().Hold.At && f.ClassOf(mutex).Base() == waiter.Hold.Class.Base()
 }
 
 // WithoutLock ties a knot of waits alone.
@@ -221,29 +269,54 @@ func (k *knot) affords(next *witness.Path) bool {
 }
 
 // addAwaited adds a thread that a join or a signal is awaited from, at the end of a way.
-func (k *knot) addAwaited(waiter int, from *facts.Func, to way, joined facts.Start, accepts func(*witness.Path) bool) bool {
+func (k *knot) addAwaited(t Thread, from *facts.Func, to way, accepts func(*witness.Path) bool) bool {
 	last := len(to) - 1
 	to = slices.Clone(to)
-	to[last] = slices.SortedStableFunc(slices.Values(to[last]), func(a, b facts.Route) int { return cmp.Compare(k.stuckAt.of[a.ID], k.stuckAt.of[b.ID]) })
+	to[last] = slices.SortedStableFunc(slices.Values(to[last]), k.nearestFirst)
 	// Each class has a search of its own, or the paths to one would crowd out the others.
 	for _, routes := range byEvent(to[last]) {
 		to[last] = routes
-		search, own := k.pathsAlong(from, to), k.Threads[waiter].Path
-		if search == nil {
-			continue
-		}
-		for i := 0; (k.isDirect || k.steps > 0 && i < limits.Waiters.Max) && search.Path(i) != nil; i++ {
-			p := search.Path(i)
-			fits := func(assumed *inquiry.Objections) bool {
-				return k.Stays(p) && accepts(p) && k.Awaits(own, p, joined, assumed)
+		own := k.Threads[t.awaiter].Path
+		for _, search := range k.pathsAlong(from, to) {
+			for i := 0; (k.isDirect || k.steps > 0 && i < limits.Waiters.Max) && search.Path(i) != nil; i++ {
+				if t.Path = search.Path(i); t.isSought && k.isDirect {
+					free := *t.Path
+					free.Price, t.Path = 0, &free
+				}
+				fits := func(assumed *inquiry.Objections) bool {
+					return k.Stays(t.Path) && accepts(t.Path) && k.Awaits(own, t.Path, t.joined, assumed)
+				}
+				if k.try(t, fits) {
+					return true
+				}
 			}
-			if k.try(Thread{Path: p, joined: joined, awaiter: waiter}, fits) {
-				return true
-			}
+			k.Adopt(search.Trail...)
 		}
-		k.Adopt(search.Trail...)
 	}
 	return false
+}
+
+func (k *knot) nearestFirst(a, b facts.Route) int {
+	length := func(route facts.Route) int {
+		return graph.Remember(&k.graph.lengths, route, func() int { return k.lengthOf(route) })
+	}
+	return cmp.Or(cmp.Compare(k.stuckAt.to(a.ID), k.stuckAt.to(b.ID)), cmp.Compare(length(a), length(b)))
+}
+
+// lengthOf gives the calls by which a route comes to the function that names its lock or, where those are not known, its guesses.
+func (k *knot) lengthOf(route facts.Route) (length int) {
+	for passed := []*facts.Func{}; route.Callee != nil && !slices.Contains(passed, route.Callee); length++ {
+		next := route.Continuations()
+		if len(next) == 0 {
+			price, _ := k.PriceOfRoute(route)
+			return length + 1 + price
+		}
+		if k.Events[next[0].ID].Class.Bare {
+			break
+		}
+		passed, route = append(passed, route.Callee), next[0]
+	}
+	return length
 }
 
 func byEvent(routes []facts.Route) (groups [][]facts.Route) {

@@ -1,6 +1,7 @@
 package stall
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -15,16 +16,29 @@ import (
 	"deadlint/locks/internal/judge"
 	"deadlint/locks/internal/pair"
 	"deadlint/locks/internal/witness"
+	"deadlint/report"
 )
 
 // A way is the choices of a descent, from some function down to an obstacle.
 type way = [][]facts.Route
 
+// An obstacle is a way on which a thread may be stuck before its signal.
+type obstacle struct {
+	way
+	// queued is set if it lies in another task of the loop that runs the signal's. A second thread would get past it.
+	queued bool
+	// bracketed is set if the thread has made the predicate true by then, so that it is just what the waiter waits for.
+	bracketed bool
+}
+
 // An ending is a function's way to a signal, with the obstacles at which its thread may be stuck before then.
 type ending struct {
 	standing
 	signal    facts.Site
-	obstacles []way
+	user      facts.Site  // the innermost on the way that is the user's own code
+	changer   *facts.Func // that makes the predicate false
+	calls     int         // on the way
+	obstacles []obstacle
 }
 
 // A standing is what tells endings apart.
@@ -33,11 +47,15 @@ type standing struct {
 	changes   bool        // the thread may make the predicate false
 	byUser    bool        // the user's own code is on the way
 	steps     bool        // by counting
+	mayBeNew  bool        // in an object that it was not given, and may have just made
 	blockable bool        // there are obstacles
 	sure      bool        // no path goes round them all
 	bracketed bool        // some lie after the thread itself has made the predicate true
 	sealed    bool        // while the waiter waits, the thread is past anything that callers do first
 	counted   bool        // the signals that earlier waits took have been passed over
+	isTask    bool        // a call through a pointer is on the way, and no loop around it yet
+	isPeer    bool        // it is the waiter's own operation, whose signal is for the other end of a queue
+	closes    bool        // it sets a flag that ends such waits for good
 }
 
 // A party is a thread that could end a wait.
@@ -53,10 +71,10 @@ const priceOfObstacle = 1
 type survey struct {
 	judge.Trial
 	*wait
+	graph   *Graph
 	stuckAt []facts.EventID // the events that count as obstacles
 
 	endings  map[visit][]ending
-	changes  map[*facts.Func][]change
 	barriers map[visit][]barrier
 }
 
@@ -74,20 +92,53 @@ type barrier struct {
 	cheap, all []facts.Route
 }
 
+// A surveyKey is all that the parties to a wait depend on. Many paths to one wait share it.
+type surveyKey struct {
+	finder  *witness.Finder
+	class   *ident.Class
+	watch   *watch
+	stops   *watch
+	next    report.Location
+	stuckAt string
+	recurs  bool
+	passed  int
+}
+
+type surveyed struct {
+	parties   []party
+	isChanged bool
+}
+
 // parties lists the parties. One that is not blockable can always end the wait.
-func (s *survey) parties(g *Graph) (parties []party) {
+func (s *survey) parties() []party {
+	key := surveyKey{s.Finder, s.class, s.watch, s.stops, s.nextSignal, fmt.Sprint(s.stuckAt), s.recurs, s.passed}
+	known := graph.Remember(&s.graph.surveys, key, func() surveyed {
+		parties := s.findParties()
+		return surveyed{parties, s.isChanged}
+	})
+	s.isChanged = known.isChanged
+	return known.parties
+}
+
+func (s *survey) findParties() (parties []party) {
 	var all []party
-	for _, sender := range g.sendersOf(s.class) {
+	for _, sender := range s.graph.sendersOf(s.class) {
 		for _, e := range s.endingsIn(sender.Func, sender.routes, sender.Entry == facts.Inner) {
 			if e.counted || s.passed == 0 {
 				all = append(all, party{root: sender.Func, ending: e})
 			}
 		}
 	}
+	// A producer is not woken by another, nor does it work as meant if only its client's shutdown can wake it.
+	isAside := func(p party) bool { return p.isPeer || p.closes && isOutsider(p.root) }
+	if slices.ContainsFunc(all, func(p party) bool { return !isAside(p) }) {
+		all = slices.DeleteFunc(all, isAside)
+	}
 	// If no change is in sight, the predicate was misread.
 	if s.isChanged = slices.ContainsFunc(all, func(p party) bool { return p.changes }); s.isChanged {
 		all = slices.DeleteFunc(all, func(p party) bool { return !p.changes })
 	}
+	all = s.withoutStrays(all)
 	for _, p := range all {
 		i := slices.IndexFunc(parties, func(old party) bool { return old.root == p.root && old.routine == p.routine })
 		if i < 0 {
@@ -96,17 +147,30 @@ func (s *survey) parties(g *Graph) (parties []party) {
 		}
 		old := &parties[i]
 		if !p.blockable {
-			old.signal = p.signal
+			old.signal, old.user = p.signal, p.user
 		}
 		old.obstacles = append(slices.Clip(old.obstacles), p.obstacles...)
-		old.blockable, old.sure = old.blockable && p.blockable, old.sure && p.sure
+		// A waiter that comes back has used up the signals of the party's earlier places.
+		old.blockable, old.sure = old.blockable && p.blockable || s.recurs && len(old.obstacles) > 0, old.sure && p.sure
 		old.bracketed, old.steps = old.bracketed || p.bracketed, old.steps && p.steps
 	}
+	// The budget should go to the plainest stories.
+	slices.SortStableFunc(parties, func(a, b party) int { return a.calls - b.calls })
 	return parties
 }
 
-func (s *survey) changesIn(f *facts.Func) []change {
-	return graph.Remember(&s.changes, f, func() []change { return s.predicate.changesIn(f) })
+// withoutStrays looks at a flag that some thread sets and clears around its work. Who clears it without having set it
+// only initialises it, or else comes to that thread's code by a call that is not made.
+func (s *survey) withoutStrays(all []party) []party {
+	var changers []*facts.Func
+	for _, p := range all {
+		if p.sealed && !p.steps {
+			changers = append(changers, p.changer)
+		}
+	}
+	return slices.DeleteFunc(all, func(p party) bool {
+		return len(changers) > 0 && !p.sealed && (p.mayBeNew || slices.Contains(changers, p.changer))
+	})
 }
 
 func (s *survey) endingsIn(f *facts.Func, signals []facts.Route, nameless bool) (found []ending) {
@@ -126,6 +190,7 @@ func (s *survey) endingsIn(f *facts.Func, signals []facts.Route, nameless bool) 
 		for _, e := range s.endingsAt(site, route, nameless) {
 			e.counted = e.counted || counted
 			s.addChanges(&e, site, route)
+			s.addRole(&e, site)
 			if !e.sealed {
 				s.addObstacles(&e, site, first, nameless)
 			}
@@ -164,7 +229,7 @@ func (s *survey) endingsAt(site facts.Site, route facts.Route, nameless bool) (f
 		if inPlatformDestructor(site) {
 			return nil
 		}
-		return []ending{{signal: site, standing: standing{byUser: site.HasUserFrame()}}}
+		return []ending{ending{signal: site}.through(site)}
 	}
 	at := visit{f: route.Callee, open: route.Open, id: route.ID}
 	at.nameless = slices.ContainsFunc(site.Func.OccurrencesAt(site.Index), func(o facts.Occurrence) bool {
@@ -182,14 +247,38 @@ func (s *survey) endingsAt(site facts.Site, route facts.Route, nameless bool) (f
 			continue
 		}
 		inner := e.obstacles
-		e.byUser = e.byUser || site.HasUserFrame()
-		e.obstacles, e.routine = nil, routineAt(site, route.Callee, e.routine)
+		e.calls++
+		e.obstacles, e.routine, e.isTask = nil, routineAt(site, route.Callee, e.routine), e.isTask || !site.IsDirect()
 		for _, rest := range inner[:min(len(inner), limits.Waiters.Max)] {
-			e.obstacles = append(e.obstacles, append(way{{route}}, rest...))
+			rest.way = append(way{{route}}, rest.way...)
+			e.obstacles = append(e.obstacles, rest)
 		}
-		found = append(found, e)
+		found = append(found, e.through(site))
 	}
 	return found
+}
+
+func (e ending) through(site facts.Site) ending {
+	if !e.byUser && site.HasUserFrame() {
+		e.byUser, e.user = true, site
+	}
+	return e
+}
+
+// addRole notes what a signal is to a wait at one end of a queue.
+func (s *survey) addRole(e *ending, site facts.Site) {
+	if !s.consumes || site != e.user {
+		return
+	}
+	e.isPeer = s.nextSignal.Line != 0 && samePosition(site.Location(), s.nextSignal)
+	e.closes = slices.ContainsFunc(s.stops.changesIn(site.Func), func(c change) bool {
+		isTaken := slices.ContainsFunc(s.stops.changesIn(s.operation().Func), func(own change) bool { return own.variable == c.variable })
+		return c.releases && !c.arms && !c.steps && !isTaken
+	})
+}
+
+func samePosition(a, b report.Location) bool {
+	return a.File == b.File && a.Line == b.Line && a.Column == b.Column
 }
 
 // inPlatformDestructor reports whether the platform's code comes to a site in a destructor of its own.
@@ -215,52 +304,73 @@ func (s *survey) addChanges(e *ending, site facts.Site, route facts.Route) {
 	}
 	for _, c := range s.changesIn(site.Func) {
 		if !e.changes && c.releases && c.before <= end && !site.Func.Disjoint(c.when, site.At().When) {
-			e.changes, e.steps = true, c.steps
+			origin := site.Func.OriginOf(c.owner)
+			e.changes, e.changer, e.steps = true, site.Func, c.steps
+			e.mayBeNew = !c.steps && (origin == graph.InHeap || origin == graph.InUnknown)
 		}
 	}
 }
 
-// bracket gives the first site after the function has made the predicate true, and whether it has set every variable.
-func (s *survey) bracket(signal facts.Site) (first int32, armed, whole bool) {
-	set := make([]bool, len(s.variables))
-	for _, c := range s.changesIn(signal.Func) {
+// A bracket is the sites of a function, before a signal, across which it keeps the predicate true itself.
+type bracket struct {
+	opens, closes int32
+	isWhole       bool // it has set every variable, and they are clear at other times
+}
+
+func (b bracket) has(site int32) bool { return b.opens <= site && site < b.closes }
+
+func (s *survey) bracketBefore(signal facts.Site) (b bracket) {
+	f, set := signal.Func, make([]bool, len(s.variables))
+	for _, c := range s.changesIn(f) {
 		// A store that may do either is the one that the signal tells of, if nothing but a release comes between.
 		isEarlier := c.before < signal.Index-1 || !c.releases && c.before <= signal.Index
-		if c.arms && !c.unsure && isEarlier && !signal.Func.Disjoint(signal.At().When, c.when) {
-			if !armed {
-				first = c.before
+		switch isOpen := b.has(signal.Index); {
+		case c.unsure || f.Disjoint(signal.At().When, c.when):
+		case c.arms && isEarlier:
+			if set[c.variable] = set[c.variable] || !c.releases; !isOpen {
+				b.opens, b.closes = c.before, signal.Index+1
 			}
-			armed, set[c.variable] = true, set[c.variable] || !c.releases
+		case isOpen && len(set) == 1 && !c.arms && c.before <= signal.Index:
+			b.closes = c.before
 		}
 	}
-	return first, armed, armed && s.isBracketed() && !slices.Contains(set, false)
+	b.isWhole = s.isBracketed() && !slices.Contains(set, false)
+	return b
 }
 
 func (s *survey) addObstacles(e *ending, signal facts.Site, first int32, nameless bool) {
-	f, left := signal.Func, signal.At().When
-	opens, armed, whole := s.bracket(signal)
-	if e.sealed = whole; whole {
-		first = max(first, opens)
+	f, left, own := signal.Func, signal.At().When, s.bracketBefore(signal)
+	if e.sealed = own.isWhole; e.sealed {
+		first = max(first, own.opens)
 	}
-	var routes []facts.Route
+	var inside, outside, queued []facts.Route
+	runsTasks := e.isTask && signal.HasUserFrame() && signal.Repeats()
 	for _, b := range slices.Backward(s.barriersIn(f, nameless)) {
 		isBefore := b.Index < signal.Index && b.At().Inst != signal.At().Inst && !f.Disjoint(b.At().When, signal.At().When)
 		switch {
 		case b.Index < first:
-		case isBefore && armed && b.Index >= opens:
-			routes, e.bracketed = append(routes, b.all...), true
-		case isBefore:
-			routes = append(routes, b.cheap...)
-		case s.recurs && b.Repeats() && signal.Repeats(): // it comes before the signal of a later round
-			routes = append(routes, b.cheap...)
+		case runsTasks && b.Index == signal.Index:
+			queued = b.all
+		case isBefore && own.has(b.Index):
+			inside = append(inside, b.all...)
+		case isBefore, s.recurs && b.Repeats() && signal.Repeats(): // or before the signal of a later round
+			outside = append(outside, b.cheap...)
 		}
 		if isBefore && b.Index >= first && len(b.cheap) > 0 {
 			left = f.Minus(left, b.At().When)
 		}
 	}
-	if len(routes) > 0 {
-		e.obstacles, e.blockable, e.sure = append(slices.Clip(e.obstacles), way{routes}), true, e.sure || left == cond.False
+	e.obstacles = slices.Clone(e.obstacles)
+	for i := range e.obstacles {
+		e.obstacles[i].bracketed = e.obstacles[i].bracketed || own.has(signal.Index)
 	}
+	for _, o := range []obstacle{{way: way{inside}, bracketed: true}, {way: way{outside}}, {way: way{queued}, queued: true}} {
+		if len(o.way[0]) > 0 {
+			e.obstacles, e.blockable = append(e.obstacles, o), true
+		}
+	}
+	e.bracketed, e.isTask = e.bracketed || len(inside) > 0, e.isTask && !runsTasks
+	e.sure = e.sure || len(inside)+len(outside) > 0 && left == cond.False
 }
 
 func (s *survey) barriersIn(f *facts.Func, nameless bool) []barrier {
@@ -315,8 +425,8 @@ func (p party) runs(path *witness.Path) bool {
 
 // Senders lists the functions where a thread begins that can get to a signal of a class.
 func (g *Graph) Senders(t judge.Trial, awaited *ident.Class) (roots []*facts.Func) {
-	s := survey{Trial: t, wait: &wait{class: awaited}, endings: map[visit][]ending{}}
-	for _, p := range s.parties(g) {
+	s := survey{Trial: t, graph: g, wait: &wait{class: awaited, predicate: predicate{watch: unread}}, endings: map[visit][]ending{}}
+	for _, p := range s.parties() {
 		roots = append(roots, p.root)
 	}
 	return slices.Compact(roots)
@@ -324,7 +434,7 @@ func (g *Graph) Senders(t judge.Trial, awaited *ident.Class) (roots []*facts.Fun
 
 // sentBefore reports whether a path's thread may have sent the signal by its end or, with surely, must have.
 func (s *survey) sentBefore(path *witness.Path, surely bool) bool {
-	signals := s.EventsOn(s.class, facts.Is(facts.Wakes))
+	signals := s.graph.signalsOf(s.class)
 	for level := range path.Body().Levels() {
 		f := level.Func
 		for _, route := range f.RoutesTo(signals...) {

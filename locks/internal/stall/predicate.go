@@ -6,9 +6,9 @@ import (
 	"deadlint/afg"
 	"deadlint/cond"
 	"deadlint/internal/program/ir"
+	"deadlint/internal/program/model"
 	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
-	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/ident"
 	"deadlint/locks/internal/layer"
 	"deadlint/locks/internal/witness"
@@ -17,9 +17,14 @@ import (
 // A predicate is what a waiter tests before it waits. It has no variables if that cannot be read: the test is of
 // a container, or of a call's result.
 type predicate struct {
-	level     *witness.Path // that makes the test
-	when      cond.Cond     // it waits
-	variables []variable
+	level *witness.Path // that makes the test
+	when  cond.Cond     // it waits
+	*watch
+
+	// These are known even if the rest cannot be read.
+	busy  *watch // each keeps the waiter there for as long as it is not zero
+	stops *watch // each lets it go without what it has waited for, once it is set
+	modes *watch // bits of which one must be set, among other tests
 }
 
 // A variable is a number or a pointer that a predicate reads.
@@ -32,36 +37,74 @@ type variable struct {
 	blocksAt func(value int64) bool
 }
 
-func predicateOf(wait *witness.Path) predicate {
+func (g *Graph) predicateOf(wait *witness.Path) predicate {
 	levels := slices.Collect(wait.Body().Levels())
-	if wait.Operation().Mutex.Root == 0 {
-		return predicate{level: wait.Leaf()}
+	if wait.Operation().Mutex.Root == model.NoOperand {
+		return predicate{level: wait.Leaf(), watch: unread, busy: unread, stops: unread, modes: unread}
 	}
 	// The test is in the loop around the wait, or in the function that takes its mutex.
+	isTested := func(level *witness.Path) bool {
+		return level.Repeats() || len(level.Func.SectionsAt(level.Index)) > 0 || takesBefore(level)
+	}
+	if wait.Operation().IsTimed() && slices.ContainsFunc(levels, (*witness.Path).Repeats) {
+		isTested = (*witness.Path).Repeats // what counts is why it tries again
+	}
 	i := len(levels) - 1
-	for i > 0 && !levels[i].Repeats() && len(levels[i].Func.SectionsAt(levels[i].Index)) == 0 && !takesBefore(levels[i]) {
+	for i > 0 && !isTested(levels[i]) {
 		i--
 	}
-	level := levels[i]
-	f := level.Func
-	p := predicate{level: level, when: testOf(level.Site)}
-	for _, v := range f.Support(nil, p.when) {
-		loads, ok := loadsIn(f, f.Tested(v))
-		if !ok && !f.IsArgumentsOnly(f.Tested(v)) && !level.Operation().IsTimed() {
-			return predicate{level: level}
-		}
-		for _, load := range loads {
-			variable, ok := variableAt(levels[:i+1], load)
-			if !ok {
-				return predicate{level: level}
-			}
-			if value, mask := unmasked(f, f.Tested(v)); value == load {
-				variable.blocksAt = p.blocker(v, mask)
-			}
-			p.variables = append(p.variables, variable)
+	p := g.predicateAt(levels[:i+1])
+	// That function may leave the test to a callee.
+	for i++; i < len(levels) && len(p.variables) == 0 && !p.level.Func.InPlatform(); i++ {
+		if inner := g.predicateAt(levels[:i+1]); len(inner.variables)+len(inner.modes.variables) > 0 && !levels[i].Func.InPlatform() && (!p.level.Repeats() || wait.Operation().IsTimed()) {
+			return inner
 		}
 	}
 	return p
+}
+
+// predicateAt reads the test of the last of some levels.
+func (g *Graph) predicateAt(levels []*witness.Path) predicate {
+	level := levels[len(levels)-1]
+	f, when := level.Func, testOf(level.Site)
+	var variables, busy, stops, modes []variable
+	isReadable := true
+	for _, v := range f.Support(nil, when) {
+		tested := f.Tested(v)
+		if readsIdentity(f, tested) {
+			continue
+		}
+		loads, ok := loadsIn(f, tested)
+		isReadable = isReadable && (ok || f.IsArgumentsOnly(tested) || level.Operation().IsTimed())
+		for _, load := range loads {
+			variable, ok := variableAt(levels, load)
+			if isReadable = isReadable && ok; !ok {
+				continue
+			}
+			if value, mask := unmasked(f, tested); value == load {
+				given := func(value int64) cond.Cond { return without(f, v, f.And(when, f.Range(v, value&mask, value&mask))) }
+				variable.blocksAt = func(value int64) bool { return given(value) == without(f, v, when) }
+				switch {
+				case !variable.blocksAt(0) && given(mask&-mask) != cond.False && !f.TestsData(given(mask&-mask)):
+					busy = append(busy, variable)
+				case given(mask&-mask) == cond.False && f.TestsData(given(0)):
+					stops = append(stops, variable)
+				case mask != -1 && given(0) == cond.False:
+					modes = append(modes, variable)
+				}
+			}
+			variables = append(variables, variable)
+		}
+	}
+	if !isReadable {
+		variables = busy
+	}
+	watch := func(list []variable) *watch { return g.watchOf(level.Site, list) }
+	return predicate{level: level, when: when, watch: watch(variables), busy: watch(busy), stops: watch(stops), modes: watch(modes)}
+}
+
+func without(f *facts.Func, v cond.Var, c cond.Cond) cond.Cond {
+	return f.Exists(c, func(other cond.Var) bool { return other == v })
 }
 
 // takesBefore reports whether a level's function takes some lock on its way to its site.
@@ -90,14 +133,28 @@ func testOf(site facts.Site) cond.Cond {
 }
 
 // testsBefore gives what is decided on the way to a site since the last call that every path to it passes.
+// Assertions decide nothing.
 func testsBefore(site facts.Site) cond.Cond {
 	f, when := site.Func, site.At().When
 	for _, earlier := range slices.Backward(f.Sites[:site.Index]) {
 		if earlier.Inst != site.At().Inst && f.Implies(when, earlier.When) {
-			return f.Given(when, earlier.When)
+			return f.Given(when, f.And(earlier.When, goingOn(site)))
 		}
 	}
-	return when
+	return f.Given(when, goingOn(site))
+}
+
+// goingOn gives the paths that come to a site or get past it, and do not end the process before.
+func goingOn(site facts.Site) cond.Cond {
+	f := site.Func
+	paths := f.ReturnsOrThrows()
+	if paths == cond.False {
+		return cond.True
+	}
+	for _, later := range f.Sites[site.Index:] {
+		paths = f.Or(paths, later.When)
+	}
+	return paths
 }
 
 // addressOf gives where a value was read from, on entry or again after a wait.
@@ -137,12 +194,6 @@ func unmasked(f *facts.Func, tested term.Term) (value term.Term, mask int64) {
 	return tested, -1
 }
 
-func (p predicate) blocker(v cond.Var, mask int64) func(int64) bool {
-	f := p.level.Func
-	rest := func(c cond.Cond) cond.Cond { return f.Exists(c, func(other cond.Var) bool { return other == v }) }
-	return func(value int64) bool { return rest(f.And(p.when, f.Range(v, value&mask, value&mask))) == rest(p.when) }
-}
-
 // variableAt names what the last of some levels reads, with the help of its callers.
 func variableAt(levels []*witness.Path, load term.Term) (v variable, ok bool) {
 	f := levels[len(levels)-1].Func
@@ -167,82 +218,4 @@ func variableAt(levels []*witness.Path, load term.Term) (v variable, ok bool) {
 		}
 	}
 	return v, v.class != nil && !v.class.Bare
-}
-
-// A change is what a store does to a predicate.
-type change struct {
-	variable       int
-	arms, releases bool // it may make the waiter wait, or let it go on
-	steps          bool // it counts up or down
-	unsure         bool // it may be a store to another variable
-	when           cond.Cond
-	before         int32 // the first site that comes after it
-}
-
-// changesIn lists the stores of a function that bear on the predicate.
-func (p predicate) changesIn(f *facts.Func) (changes []change) {
-	if len(p.variables) == 0 {
-		return nil
-	}
-	position := 0
-	for store := range f.Stores(-1) {
-		position++
-		for i, v := range p.variables {
-			if !v.isWrittenBy(f, store) {
-				continue
-			}
-			c := v.changeBy(f, store)
-			if f.FieldAt(store.Address).Bare { // it may be of anything
-				c = change{arms: true, releases: true, unsure: true}
-			}
-			c.variable, c.when, c.before = i, store.When, f.SiteAfterStore(position)
-			changes = append(changes, c)
-		}
-	}
-	return changes
-}
-
-func (v variable) isWrittenBy(f *facts.Func, store afg.Store) bool {
-	if store.Address == term.None || v.size != 0 && store.Size != v.size {
-		return false
-	}
-	field := f.FieldAt(store.Address)
-	isUntyped := field.Bare && f.OriginOf(store.Address) != graph.InStack
-	return ident.Compatible(field, v.class) || isUntyped && v.class.Made
-}
-
-func (v variable) changeBy(f *facts.Func, store afg.Store) (c change) {
-	for _, value := range f.Alts(store.Value) {
-		k, isConst := f.Value(value)
-		base, step := f.Split(value)
-		steps := step != 0 && addressOf(f, base) == store.Address
-		c.steps = c.steps || steps
-		switch {
-		case v.blocksAt != nil && (isConst || steps):
-			arms := isConst && v.blocksAt(k) || steps && step > 0 != v.blocksAt(0)
-			c.arms, c.releases = c.arms || arms, c.releases || !arms
-		default:
-			c.arms, c.releases = c.arms || !steps && (!isConst || k != 0), true
-		}
-	}
-	return c
-}
-
-// blocksAtFirst reports whether the waiter must wait until some thread has changed a variable.
-func (p predicate) blocksAtFirst() bool {
-	return len(p.variables) > 0 && !slices.ContainsFunc(p.variables, func(v variable) bool { return v.blocksAt == nil || !v.blocksAt(v.first) })
-}
-
-// isBracketed reports whether the waiter waits only while some thread has set a variable, and has not yet cleared it.
-func (p predicate) isBracketed() bool {
-	return len(p.variables) > 0 && !slices.ContainsFunc(p.variables, func(v variable) bool { return v.blocksAt == nil || v.blocksAt(v.first) })
-}
-
-// awaitsZero reports whether the waiter waits until a count is back at zero.
-func (p predicate) awaitsZero() bool {
-	if len(p.variables) != 1 || p.variables[0].blocksAt == nil {
-		return false
-	}
-	blocksAt := p.variables[0].blocksAt
-	return !blocksAt(0) && blocksAt(1) && blocksAt(2)
 }

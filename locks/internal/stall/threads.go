@@ -10,6 +10,7 @@ import (
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
 	"deadlint/locks/internal/witness"
+	"deadlint/report"
 )
 
 // startOf gives the calls that start a path's thread.
@@ -40,17 +41,36 @@ func (k *knot) isOneThread(p *witness.Path) bool {
 	if p.LastStart().At().Effect.Posts() || p.Func.Entry != facts.Main && p.Body().Want.Class.Global != 0 {
 		return false
 	}
-	own := startOf(p)
+	return !slices.ContainsFunc(startOf(p), func(call facts.Site) bool { return call.At().Repeats }) && isStartedOnly(k, p, startOf)
+}
+
+// isOneCrew reports whether the threads that run what a path's does are all started by one chain of calls, perhaps
+// in a loop. So there is one pool of them, or one for each of a library's objects.
+func (k *knot) isOneCrew(p *witness.Path) bool { return isStartedOnly(k, p, positionsOfStart) }
+
+// positionsOfStart gives where the user's code starts a path's thread. A container has several ways to make room for it.
+func positionsOfStart(p *witness.Path) (positions []report.Location) {
+	for _, call := range startOf(p) {
+		if call.HasUserFrame() {
+			positions = append(positions, call.Location())
+		}
+	}
+	return positions
+}
+
+// isStartedOnly reports whether every start of a path's routine is by the same steps as its own.
+func isStartedOnly[Step comparable](k *knot, p *witness.Path, stepsOf func(*witness.Path) []Step) bool {
+	own := stepsOf(p)
 	search := k.NewSearch(limits.SearchSteps, nil)
 	search.Add(p.Body())
 	for other := range search.Paths {
-		calls := startOf(other)
+		calls := stepsOf(other)
 		common := min(len(calls), len(own))
 		if !slices.Equal(calls[len(calls)-common:], own[len(own)-common:]) || !other.Started && other.Func != p.Body().Func {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(own, func(call facts.Site) bool { return call.At().Repeats })
+	return true
 }
 
 // asksIdentity reports whether a path may depend on which thread runs it.

@@ -12,6 +12,7 @@ import (
 	"deadlint/locks/internal/inquiry"
 	"deadlint/locks/internal/pair"
 	"deadlint/locks/internal/witness"
+	"deadlint/report"
 )
 
 var (
@@ -36,10 +37,14 @@ type wait struct {
 	recurs    bool // and comes back for more
 	passed    int  // the signals that its earlier waits have taken
 	isChanged bool // some party is seen to change the predicate
+
+	isContested bool // other threads can take what the waiter has left for itself
+
+	nextSignal report.Location // by which the operation that waits goes on to wake the other end of its queue
 }
 
-func waitOf(path *witness.Path) *wait {
-	w := &wait{path: path, class: path.Want.Class, predicate: predicateOf(path)}
+func (g *Graph) waitOf(path *witness.Path) *wait {
+	w := &wait{path: path, class: path.Want.Class, predicate: g.predicateOf(path)}
 	for level := range path.Body().Levels() {
 		for _, c := range w.changesIn(level.Func) {
 			if c.arms && !c.unsure && !level.Func.Disjoint(c.when, level.When) {
@@ -52,7 +57,10 @@ func waitOf(path *witness.Path) *wait {
 	if first := firstRound(w.level.Site); len(w.variables) == 0 && first.Index > 0 && path.Operation().Mutex.Root != model.NoOperand {
 		w.rearms = first.Repeats() && testsBefore(first) == cond.True
 	}
-	w.consumes = w.consumes || w.isSemaphore() || len(w.variables) == 0 && w.signalsNext()
+	next, signalsNext := w.signalAfter()
+	if w.consumes = w.consumes || w.isSemaphore() || len(w.variables) == 0 && signalsNext; w.consumes && signalsNext {
+		w.nextSignal = next.Location()
+	}
 	w.recurs = w.consumes && w.comesBack()
 	if (w.isSemaphore() || path.Operation().NeedsAll()) && !w.recurs {
 		w.passed = w.earlierWaits()
@@ -62,26 +70,37 @@ func waitOf(path *witness.Path) *wait {
 
 func (w *wait) isSemaphore() bool { return w.path.Leaf().Is(model.SemWait) }
 
-// signalsNext reports whether the function that waits for a condition goes on to signal one, as a queue's does.
-func (w *wait) signalsNext() bool {
-	signals := func(o facts.Occurrence) bool { return o.Action == facts.Wakes && o.Site > w.level.Index }
-	if w.class.InStdlib() || w.path.Operation().Mutex.Root == model.NoOperand {
-		return false
-	}
-	// The loop may be the C++ library's, and the signal its caller's.
+// operation gives the level of the function that waits and then acts. The loop may be the C++ library's, in a callee.
+func (w *wait) operation() *witness.Path {
 	for level := range w.path.Body().Levels() {
 		if level.Inner == w.level && w.level.Func.InPlatform() {
-			return slices.ContainsFunc(level.Func.Occurrences, func(o facts.Occurrence) bool { return o.Action == facts.Wakes && o.Site > level.Index })
+			return level
 		}
 	}
-	return slices.ContainsFunc(w.level.Func.Occurrences, signals)
+	return w.level
+}
+
+// signalAfter gives the signal that an operation sends once it has waited, as that of a queue does.
+func (w *wait) signalAfter() (facts.Site, bool) {
+	level, effect := w.operation(), w.path.Operation()
+	if w.class.InStdlib() || w.isSemaphore() || effect.NeedsAll() {
+		return facts.Site{}, false
+	}
+	for _, o := range level.Func.Occurrences {
+		// A queue with a model waits and signals in one call.
+		isPart := effect.Mutex.Root != model.NoOperand || level.Func.Sites[o.Site].Inst == level.At().Inst
+		if o.Action == facts.Wakes && o.Site > level.Index && isPart {
+			return level.Func.Site(o.Site), true
+		}
+	}
+	return facts.Site{}, false
 }
 
 // comesBack reports whether the waiter may wait again, other than in the loop that tests its predicate.
 func (w *wait) comesBack() bool {
 	for level := range w.path.Body().Levels() {
 		site := level.Site
-		if level == w.level && !w.isSemaphore() {
+		if level == w.level && w.path.Operation().Mutex.Root != model.NoOperand {
 			isLater := func(s afg.Site) bool { return s.Inst != level.At().Inst }
 			next := slices.IndexFunc(level.Func.Sites[level.Index:], isLater)
 			return next > 0 && level.Func.Site(level.Index+int32(next)).Repeats() || isOutsider(w.path.Body().Func)
@@ -120,7 +139,7 @@ func (k *knot) mustWait(w *wait) bool {
 
 // isReleasedInSilence reports whether some function makes the predicate false, and sends no signal.
 func (k *knot) isReleasedInSilence(w *wait, evenAtSetUp bool) bool {
-	signals := k.EventsOn(w.class, facts.Is(facts.Wakes))
+	signals := k.graph.signalsOf(w.class)
 	return slices.ContainsFunc(k.Funcs, func(f *facts.Func) bool {
 		if !evenAtSetUp && (f.CXX().IsConstructor() || f.Entry == facts.Main || slices.ContainsFunc(f.Occurrences, func(o facts.Occurrence) bool { return o.Initialises() })) {
 			return false
@@ -134,7 +153,7 @@ func (k *knot) isReleasedInSilence(w *wait, evenAtSetUp bool) bool {
 
 // awaitsSignal reports whether no party can end a thread's wait for a signal.
 func (k *knot) awaitsSignal(waiter int) bool {
-	w := waitOf(k.Threads[waiter].Path)
+	w := k.graph.waitOf(k.Threads[waiter].Path)
 	isBelieved := waiter == 0 && w.path.HasHold()
 	if k.contradicts(waiter, w) {
 		k.Note(witness.Contradiction, w.path.Naming().Site)
@@ -149,11 +168,11 @@ func (k *knot) awaitsSignal(waiter int) bool {
 		w.recurs = false
 	}
 	passed := w.passed
-	s := &survey{Trial: k.Trial, wait: w, stuckAt: k.stuckAt.ids, endings: map[visit][]ending{}}
+	s := &survey{Trial: k.Trial, graph: k.graph, wait: w, stuckAt: k.stuckAt.ids, endings: map[visit][]ending{}}
 	if w.isSemaphore() && len(k.graph.sendersOf(w.class)) > 1 {
 		w.passed = 0
 	}
-	parties, at := s.parties(k.graph), w.path.Naming().Site
+	parties, at := s.parties(), w.path.Naming().Site
 	switch {
 	case len(parties) == 0:
 		k.Note(UnknownParty, at)
@@ -161,7 +180,10 @@ func (k *knot) awaitsSignal(waiter int) bool {
 	case w.path.Operation().IsTimed() && (!w.isChanged || k.isReleasedInSilence(w, false)): // it looks again without a signal
 		k.Note(FreeParty, at)
 		return false
-	case !isBelieved && !k.mustWait(w) && !k.fillsQueue(w, s), w.isSemaphore() && !w.recurs && !k.StartsEmpty(w.class):
+	case k.needsMode(w), !isBelieved && waiter > 0 && asksIdentity(w.path):
+		k.Note(mayNotWait, at)
+		return false
+	case !isBelieved && !k.mustWait(w) && !k.fillsQueue(w, s) && !k.servesOwnQueue(waiter, w, parties), w.isSemaphore() && !w.recurs && !k.StartsEmpty(w.class):
 		k.Note(mayNotWait, at)
 		return false
 	}
@@ -174,13 +196,21 @@ func (k *knot) awaitsSignal(waiter int) bool {
 	return k.allAreStuck(waiter, s, parties, isBelieved)
 }
 
+// needsMode reports whether only a special sort of object is waited for: one with a bit that no signaller clears.
+func (k *knot) needsMode(w *wait) bool {
+	if len(w.modes.variables) == 0 {
+		return false
+	}
+	return !slices.ContainsFunc(k.Namings(k.graph.signalsOf(w.class)...), func(signal facts.Naming) bool { return len(w.modes.changesIn(signal.Func)) > 0 })
+}
+
 // contradicts reports whether an earlier thread of the knot waits for the opposite: a queue is not both full and empty.
 func (k *knot) contradicts(waiter int, w *wait) bool {
 	return slices.ContainsFunc(k.Threads[:waiter], func(t Thread) bool {
 		if !t.Leaf().Is(model.Wait) {
 			return false
 		}
-		other := predicateOf(t.Path)
+		other := k.graph.predicateOf(t.Path)
 		isShared := func(v variable) bool {
 			return slices.ContainsFunc(other.variables, func(o variable) bool { return ident.Compatible(v.class, o.class) })
 		}
@@ -193,15 +223,33 @@ func (k *knot) fillsQueue(w *wait, s *survey) bool {
 	return w.isChanged && w.consumes && len(w.variables) > 0 && !w.blocksAtFirst() && w.comesBack() && !isOutsider(w.path.Body().Func) && !s.sentBefore(w.path, false)
 }
 
+// servesOwnQueue reports whether the one thread at an end of a queue also waits at the other end, in its loop, where
+// it has rivals. They can take the room that it has just made, or the item that it has just put.
+func (k *knot) servesOwnQueue(waiter int, w *wait, parties []party) bool {
+	isOwn := func(p party) bool { return p.runs(w.path) }
+	if waiter != 0 || w.nextSignal.Line == 0 || !w.path.Started || !w.comesBack() || len(parties) != 1 || !isOwn(parties[0]) {
+		return false
+	}
+	waits := k.EventsOn(w.class, func(a facts.Action) bool { return a == facts.Waits || a == facts.Polls })
+	w.isContested = slices.ContainsFunc(k.Roots(), func(f *facts.Func) bool { return f != w.path.Body().Func && len(f.RoutesTo(waits...)) > 0 })
+	return w.isContested
+}
+
 func (k *knot) someIsStuck(waiter int, s *survey, parties []party) bool {
 	for _, p := range parties {
+		// A thread that counts up for itself, as any client must, is a party only while it has.
+		countsUp := p.changer != nil && slices.ContainsFunc(s.changesIn(p.changer), func(c change) bool { return c.arms })
+		if s.awaitsZero() && (countsUp || isOutsider(p.root)) {
+			p.obstacles = slices.DeleteFunc(slices.Clone(p.obstacles), func(o obstacle) bool { return !o.bracketed })
+			p.blockable = len(p.obstacles) > 0
+		}
 		own := k.threadOf(p, waiter)
 		switch {
 		case own == waiter:
 		case own >= 0 && !s.sentBefore(k.Threads[own].Path, false) && s.passed == 0 && !p.bracketed:
 			k.link(waiter, own)
 			return true
-		case !p.blockable:
+		case len(p.obstacles) == 0 && !k.isBlockable(p):
 			k.Note(FreeParty, p.signal)
 		case k.isStuck(waiter, s, p):
 			return true
@@ -226,7 +274,7 @@ func (k *knot) allAreStuck(waiter int, s *survey, parties []party, isBelieved bo
 			continue
 		case k.startsTooLate(waiter, p):
 			continue
-		case p.blockable:
+		case k.isBlockable(p):
 			others = append(others, p)
 			continue
 		}
@@ -247,6 +295,10 @@ func (k *knot) allAreStuck(waiter int, s *survey, parties []party, isBelieved bo
 func (k *knot) othersAreStuck(waiter int, s *survey, others []party, isBelieved bool) bool {
 	told := len(others) == 0
 	for _, p := range others {
+		if own := k.threadOf(p, waiter); own > waiter && !k.hasSent(s, own, waiter) { // an earlier party has brought it in
+			k.link(waiter, own)
+			continue
+		}
 		needsStory := !p.sure || !isBelieved || !k.isDirect
 		// A thread that has had its turn leaves the predicate false for good.
 		mayHaveEnded := !isOutsider(p.root) && !s.rearms && !s.recurs && (s.isSemaphore() || s.isChanged && s.blocksAtFirst())
@@ -280,12 +332,15 @@ func (k *knot) hasSent(s *survey, own, waiter int) bool {
 // awaitsItself reports whether a thread that is the only party to its own wait is sure to wait.
 func (k *knot) awaitsItself(s *survey, parties []party) bool {
 	at := s.path.Naming().Site
+	isElsewhere := func(p party) bool { return p.byUser && !samePosition(p.user.Location(), at.Location()) }
 	switch {
 	case s.path.HasHold(): // the hold has no part in it
 		k.Note(UnknownParty, at)
 	case !k.isOneThread(s.path) || asksIdentity(s.path):
 		k.Note(mayNotWait, at)
-	case s.class.InStdlib() && s.sentBefore(s.path, true), !s.class.InStdlib() && !s.rearms && s.sentBefore(s.path, false):
+	case s.class.InStdlib() && !slices.ContainsFunc(parties, isElsewhere): // a deferred task, which the wait itself runs
+		k.Note(UnknownParty, at)
+	case s.class.InStdlib() && s.sentBefore(s.path, true), !s.class.InStdlib() && !s.rearms && !s.isContested && s.sentBefore(s.path, false):
 		k.Note(FreeParty, parties[0].signal)
 	case s.class.InStdlib() && !s.path.Started: // the main thread may run a deferred task, or have made the future ready
 		k.Note(mayNotWait, at)
@@ -298,13 +353,28 @@ func (k *knot) awaitsItself(s *survey, parties []party) bool {
 
 // isStuck reports whether a party can be added to the knot, at one of its obstacles.
 func (k *knot) isStuck(waiter int, s *survey, p party) bool {
-	for _, obstacle := range p.obstacles {
-		accepts := func(path *witness.Path) bool { return k.isAwaitedTask(s.wait, path) }
-		if k.addAwaited(waiter, p.root, obstacle, facts.Start{}, accepts) {
+	for _, obstacle := range slices.SortedStableFunc(slices.Values(p.obstacles), k.cheapestFirst) {
+		accepts := func(path *witness.Path) bool {
+			if obstacle.queued {
+				return Thread{Path: path}.TakesLock() && k.isOneThread(path)
+			}
+			return k.isAwaitedTask(s.wait, path)
+		}
+		if k.addAwaited(Thread{awaiter: waiter, isSought: obstacle.bracketed && !k.Threads[waiter].NeedsAll}, p.root, obstacle.way, accepts) {
+			k.Threads[waiter].IsQueued = obstacle.queued
 			return true
 		}
 	}
-	return false
+	return k.isQueuedBehind(waiter, PostsOf(p.root))
+}
+
+func (k *knot) cheapestFirst(a, b obstacle) int {
+	best := func(o obstacle) facts.Route { return slices.MinFunc(o.way[len(o.way)-1], k.nearestFirst) }
+	return k.nearestFirst(best(a), best(b))
+}
+
+func (k *knot) isBlockable(p party) bool {
+	return p.blockable || len(k.tasksAhead(PostsOf(p.root))) > 0
 }
 
 // startsTooLate reports whether a party's thread is started only by the waiter, after its wait.
@@ -314,14 +384,12 @@ func (k *knot) startsTooLate(waiter int, p party) bool {
 		return false
 	}
 	for _, spawn := range p.root.Callers {
-		search := k.pathsAlong(spawn.Func, way{{{Site: spawn.Index, Callee: p.root}}, k.graph.routesOf(p, own.Want.Class)})
-		if search == nil || search.Path(0) == nil {
-			return false
+		var starts []*witness.Path
+		for _, search := range k.pathsAlong(spawn.Func, way{{{Site: spawn.Index, Callee: p.root}}, k.graph.routesOf(p, own.Want.Class)}) {
+			starts = slices.AppendSeq(starts, search.Paths)
 		}
-		for start := range search.Paths {
-			if !pair.PrecedesStart(own, start) {
-				return false
-			}
+		if len(starts) == 0 || slices.ContainsFunc(starts, func(start *witness.Path) bool { return !pair.PrecedesStart(own, start) }) {
+			return false
 		}
 	}
 	k.Threads[waiter].Unstarted = p.root.Callers[0]

@@ -50,7 +50,7 @@ type Finder struct {
 
 // NewFinder gives a finder for a program whose facts are settled.
 func NewFinder(p *facts.Program, table *balance.Table, refuters Refuters) *Finder {
-	return &Finder{Program: p, Balance: table, mode: inquiry.Mode{Switches: p.Switches}, refuters: refuters, prices: findPrices(p)}
+	return &Finder{Program: p, Balance: table, mode: inquiry.Mode{Switches: p.Switches}, refuters: refuters, prices: findPrices(p).withFreeWaits(p)}
 }
 
 // Lenient gives a finder of the same program, for the paths that assumptions speak against.

@@ -23,10 +23,9 @@ var (
 
 // The highest prices of a story that is reported.
 const (
-	MaxPrice        = 5 // of one thread
-	MaxPairPrice    = 5 // of two neighbours in a cycle
-	MaxHandlerPrice = 2 // of a signal handler's way to a lock; the code that it interrupts must be at its own just then
-	MaxRingPrice    = 6 // of all its threads
+	MaxPrice     = 5 // of one thread
+	MaxPairPrice = 5 // of two neighbours in a cycle
+	MaxRingPrice = 6 // of all its threads
 )
 
 // What a path pays, beyond one guess for each function that it crosses on a test of data.
