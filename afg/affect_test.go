@@ -276,6 +276,7 @@ func TestAffectAgreesWithEveryRun(t *testing.T) {
 	t.Run("plain", func(t *testing.T) { agreesWithEveryRun(t, generator{}, 0, 6, 85) })
 	t.Run("loops", func(t *testing.T) { agreesWithEveryRun(t, generator{loops: true}, 0, 4, 70) })
 	t.Run("calls", func(t *testing.T) { agreesWithEveryRun(t, generator{}, 20, 4, 70) })
+	t.Run("both", func(t *testing.T) { agreesWithEveryRun(t, generator{loops: true}, 20, 4, 60) })
 }
 
 // agreesWithEveryRun requires each prediction to be right, and that some percentage of the runs have one.
