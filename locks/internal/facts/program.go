@@ -62,7 +62,6 @@ type Program struct {
 	kindTable
 	tabled   map[*ir.Global]bool
 	required map[*Func][]string
-	links    *Links
 	written  map[variable]bool // true if by a function that locks
 	initialiserTable
 

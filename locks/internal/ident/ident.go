@@ -37,6 +37,8 @@ type Names struct {
 	wrappers   map[typeKey]bool       // where use overrules the name
 	handles    []Handle
 	owners     map[role]*owner
+	links      *Links
+	linksOnce  sync.Once
 	homonyms   map[string]int32
 }
 

@@ -252,7 +252,7 @@ func ThroughOwner(whole *witness.Path) bool {
 		return false
 	}
 	links, isSameType := f.Program.Links(), back.Owner == p.Hold.Class.Owner
-	collected := !isSameType && (links.LeadsToCollector(back.Base()) || links.LeadsToCollector(f.AnyPointerTo(owner)))
+	collected := !isSameType && (links.LeadsToCollector(back.Base()) || followsWayBack(p) || links.LeadsToCollector(f.AnyPointerTo(owner)))
 	if root := f.Root(p.Want.At); root != f.Root(owner) {
 		return collected && keeps(p, owner, root)
 	}
@@ -278,7 +278,7 @@ func throughOwnLink(p *witness.Path) bool {
 	if pointee, _ := f.PointeeAt(link); pointee != nil && pointee.Name == f.FieldAt(link).Owner {
 		return false
 	}
-	return f.Program.Links().LeadsToItself(f, link, f.Offset(p.Hold.At)-f.Offset(p.Want.At)-f.Offset(link))
+	return f.Program.Links().LeadsToItself(f.Func, link, f.Offset(p.Hold.At)-f.Offset(p.Want.At)-f.Offset(link))
 }
 
 // calleeStartsAt reports whether a path's callee finds the wanted lock by way of an object that it is passed.
@@ -302,6 +302,17 @@ func linkToWanted(p *witness.Path) (field *ident.Class) {
 		}
 	}
 	return field
+}
+
+// followsWayBack reports whether a path comes to the wanted lock's owner by two fields that lead from a member to its collector.
+func followsWayBack(p *witness.Path) bool {
+	for level := range p.Levels() {
+		f := level.Func
+		if link := f.HolderField(level.Want.At); link != term.None && f.Program.Links().LeadsToCollector(f.WayThrough(link)) {
+			return true
+		}
+	}
+	return false
 }
 
 // keeps reports whether the path's function has given an owner some new storage, as a growing vector does.

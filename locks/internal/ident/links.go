@@ -1,9 +1,8 @@
-package facts
+package ident
 
 import (
 	"slices"
 
-	"deadlint/afg"
 	"deadlint/internal/program/cxx"
 	"deadlint/internal/program/ir"
 	"deadlint/internal/program/model"
@@ -49,28 +48,32 @@ func (f *Func) ownLinks() (links []ownLink) {
 // AreInverse reports whether one field leads back to the object whose other field was followed.
 func (l *Links) AreInverse(a, b string) bool { return l.inverse[[2]string{a, b}] }
 
-// LeadsToCollector reports whether a field leads back to an object that keeps the field's own in a container.
+// LeadsToCollector reports whether a field, or a way through two, leads back to an object that keeps the field's own in a container.
 func (l *Links) LeadsToCollector(field string) bool { return l.collected[field] }
 
 // Links gives the program's inverse pointers.
-func (p *Program) Links() *Links {
-	if p.links == nil {
-		p.links = &Links{inverse: map[[2]string]bool{}, collected: map[string]bool{}, own: map[ownLink]bool{}}
-		for _, link := range gather(p, (*Func).ownLinks) {
-			p.links.own[link] = true
+func (n *Names) Links() *Links {
+	n.linksOnce.Do(func() {
+		n.links = &Links{inverse: map[[2]string]bool{}, collected: map[string]bool{}, own: map[ownLink]bool{}}
+		for _, f := range n.funcs {
+			n.links.add(f)
 		}
-		for _, back := range gather(p, (*Func).linksToCollector) {
-			p.links.collected[back] = true
-		}
-		for _, f := range p.Funcs {
-			for index := range int32(len(f.Sites)) {
-				if site := f.Site(index); site.Is(model.Store) && site.At().Object != term.None {
-					p.links.note(f, site.At().Object, site.At().Extra)
-				}
-			}
+	})
+	return n.links
+}
+
+func (l *Links) add(f *Func) {
+	for _, link := range f.ownLinks() {
+		l.own[link] = true
+	}
+	for _, way := range f.linksToCollector() {
+		l.collected[way] = true
+	}
+	for _, site := range f.Sites {
+		if site.Effect != nil && site.Effect.Op == model.Store && site.Object != term.None {
+			l.note(f, site.Object, site.Extra)
 		}
 	}
-	return p.links
 }
 
 // AnyPointerTo stands for any field that points to the type of the object from which an address is
@@ -146,21 +149,35 @@ func (f *Func) collects(kept term.Term, isNew bool) bool {
 //
 //	h = b->pier->harbour; h->queue = b;
 //
-// It gives the last field on the way, which then leads back from every object in the queue.
-func (f *Func) linksToCollector() (fields []string) {
+// It gives the last two fields on the way, which then lead back from every object in the queue.
+func (f *Func) linksToCollector() (ways []string) {
 	stores := slices.Collect(f.Stores(-1))
 	for _, store := range stores {
 		link, member := f.HolderField(store.Address), f.Holder(store.Value)
-		isOwn := f.Kind(member) == term.Param || f.OriginOf(member) == graph.InHeap
-		if link == term.None || !isOwn {
+		if link == term.None || f.Kind(member) != term.Param && f.OriginOf(member) != graph.InHeap {
 			continue
 		}
-		leadsThere := func(s afg.Store) bool {
-			return s.Address != term.None && f.Holder(s.Address) == member && s.Value == f.Holder(link)
+		if f.Root(link) == member {
+			ways = append(ways, f.WayThrough(link))
+			continue
 		}
-		if f.Root(link) == member || slices.ContainsFunc(stores, leadsThere) {
-			fields = append(fields, f.FieldAt(link).Base())
+		for _, first := range stores {
+			if first.Address != term.None && f.Holder(first.Address) == member && first.Value == f.Holder(link) {
+				ways = append(ways, f.way(first.Address, link))
+			}
 		}
 	}
-	return fields
+	return ways
+}
+
+// WayThrough names the pointer field at an address, together with the one that its object was found by, if any.
+func (f *Func) WayThrough(link term.Term) string {
+	if before := f.HolderField(link); before != term.None {
+		return f.way(before, link)
+	}
+	return f.FieldAt(link).Base()
+}
+
+func (f *Func) way(first, second term.Term) string {
+	return f.FieldAt(first).Base() + ">" + f.FieldAt(second).Base()
 }
