@@ -43,6 +43,9 @@ func (s *Space) refutes(op operator, a, b Cond) bool {
 	}
 	aBelow, aAbove := x.arms(a, top)
 	bBelow, bAbove := y.arms(b, top)
+	if !inner(aAbove, bAbove) { // the arm that may settle it at once goes first
+		aBelow, bBelow, aAbove, bAbove = aAbove, bAbove, aBelow, bBelow
+	}
 	if !s.refutes(op, aBelow, bBelow) || !s.refutes(op, aAbove, bAbove) {
 		return false
 	}

@@ -4,7 +4,8 @@
 // node a pair of numbers, its rank. A node that reaches another comes first in both (section 4.1 of
 // Brand, Buss and Sreedhar, "Increasing Accuracy of Pointer Analysis to Find Concurrency Bugs"). The
 // converse holds only for planar flow, which goto ladders and C++ clean-up chains are not. New
-// checks it against true reachability, and keeps the exact answer for the nodes where it fails.
+// checks it by counting, with no table. Only where that fails does it work out true reachability, and it keeps
+// the answer for the nodes whose ranks claim more.
 package rank
 
 import "math/bits"
@@ -24,7 +25,9 @@ func New(successors [][]int32) *Order {
 	if len(successors) > 1 {
 		sortNodes(successors, false, func(node, place int32) { o.ranks[node].left = place })
 		sortNodes(successors, true, func(node, place int32) { o.ranks[node].right = place })
-		o.correct(successors)
+		if !o.ranksSuffice(successors) {
+			o.correct(successors)
+		}
 	}
 	return o
 }

@@ -26,6 +26,7 @@ type includer struct {
 	calls     []*openCall
 	arrivals  []arrival
 	members   map[int32]Holder  // by object; only for Origins
+	hubs      map[siteSlot]node // see [includer.shareAll]
 	instances map[variable]node // by vtable: the address of the one object of its class
 	unknown   [mingled + 1]node // by gap: a node that has only that
 }
@@ -51,7 +52,7 @@ type arrival struct{ call, fn int32 }
 func newIncluder(b *Builder, j *judge) *includer {
 	s := &includer{network: newNetwork(b.wordSize, b.table), Builder: b, judge: j, members: map[int32]Holder{}, instances: map[variable]node{}}
 	s.funcs, s.firstSite, s.origins = make([]inlinee, len(b.table)), make([]int32, len(b.table)), []origin{{}}
-	s.distrustsEscaped = b.forOrigins
+	s.distrustsEscaped, s.hubs = b.forOrigins, map[siteSlot]node{}
 	s.network.called = func(call, fn int32) { s.arrivals = append(s.arrivals, arrival{call, fn}) }
 	s.simplifier = simplifier{
 		fieldOf:    s.fieldInOrigin,
@@ -249,9 +250,59 @@ func (s *includer) arriveUnknown(call int32, gaps gap) {
 		s.widen(s.slot(c, slot), fromOutside)
 	}
 	s.watch(s.slot(c, outSlot), dependent{kind: stores, node: s.unknown[fromOutside]})
-	for _, fn := range s.first.targetsAnywhere(at.key()) {
-		s.share(c, fn)
+	s.shareAll(c, at.key())
+}
+
+type siteSlot struct {
+	siteKey
+	slot int32
+}
+
+// shareAll binds a call to the shared copy of every target of its site. Each slot passes through one node for
+// all contexts of the site, or the work would be the product of contexts and targets.
+func (s *includer) shareAll(c *openCall, key siteKey) {
+	frames, targets := s.nodes[c.frame].addresses, s.first.targetsAnywhere(key)
+	if len(frames) == 0 {
+		return
 	}
+	for _, fn := range targets {
+		s.funcs[fn].copies += bit(s.hasBody(fn), 1)
+	}
+	for _, x := range slices.Clone(s.objects[s.addresses[frames[0]].object].cells) {
+		if x.key == outSlot {
+			continue
+		}
+		hub, ok := s.hubs[siteSlot{key, x.key}]
+		if !ok {
+			hub = s.newHub(targets, x.key)
+			s.hubs[siteSlot{key, x.key}] = hub
+		}
+		switch {
+		case hub == 0:
+		case isResult(x.key):
+			s.include(x.to, hub, 0)
+		default:
+			s.include(hub, x.to, 0)
+		}
+	}
+}
+
+// newHub gives a node that stands for one slot of the shared copies of some functions, or 0 if none uses it.
+func (s *includer) newHub(targets []int32, slot int32) node {
+	hub := s.fresh()
+	var r routine
+	for _, fn := range targets {
+		if s.hasBody(fn) {
+			s.shareCall(&r, fn, []passing{{slot, global(hub)}})
+		}
+	}
+	for _, c := range r.constraints {
+		s.emit(nil, c)
+	}
+	if len(r.constraints) == 0 {
+		return 0
+	}
+	return hub
 }
 
 // slot gives the node of a slot in a call's frame.

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"deadlint/afg"
 	"deadlint/internal/program/model"
 	"deadlint/locks/internal/ident"
@@ -27,14 +29,19 @@ func (f *Func) EventsAt(site int32) []EventID {
 
 // AllEvents is EventsAt for every site.
 func (f *Func) AllEvents() []EventID {
-	ids := slices.Collect(f.ClosedEvents())
+	var events bitset.BitSet
+	f.AddEventsTo(&events)
+	return slices.Collect(events.EachSet())
+}
+
+// AddEventsTo adds those to a set.
+func (f *Func) AddEventsTo(events *bitset.BitSet) {
+	events.InPlaceUnion(f.closed)
 	for _, o := range f.Occurrences {
 		if !o.Initialises() {
-			ids = append(ids, o.ID)
+			events.Set(o.ID)
 		}
 	}
-	slices.Sort(ids)
-	return slices.Compact(ids)
 }
 
 // RoutesTo is RoutesAt for every site.

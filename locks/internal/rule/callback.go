@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"deadlint/afg"
 	"deadlint/cond"
 	"deadlint/internal/base/limits"
@@ -19,6 +21,7 @@ import (
 	"deadlint/locks/internal/layer"
 	"deadlint/locks/internal/witness"
 	"deadlint/report"
+	"deadlint/summary"
 )
 
 // ClientCallback proposes each hold under which a library calls its client, if its own exported functions take that lock.
@@ -31,26 +34,22 @@ var clientStaysOut = ledger.Assumption("client-stays-out", ledger.Reachable,
 type callback struct {
 	taken facts.Change
 	calls []graph.CallOut
-	// entries are the exported functions that take the lock, and ids the events by which they do.
-	entries []*facts.Func
-	ids     []facts.EventID
+	ids   []facts.EventID // the acquisitions of the lock
 }
 
 func proposeCallbacks(pass *Pass) iter.Seq[Candidate] {
 	return func(yield func(Candidate) bool) {
-		if pass.HasMain() {
+		callsOut := func(f summary.Function) bool { return f.Unresolved > 0 }
+		if pass.HasMain() || !slices.ContainsFunc(pass.Summaries.Functions, callsOut) {
 			return
 		}
 		outs := graph.CallOuts{Program: pass.Summaries}
-		takers := exportedTakers(pass.Program)
+		exported := exportedEvents(pass.Program)
 		for _, f := range pass.Funcs {
 			for _, change := range firstHolds(f) {
 				lock := f.LockOf(change.Cell)
 				c := callback{taken: facts.Change{Site: f.Site(change.Site), Cell: change.Cell}, ids: pass.EventsOn(lock.Class, facts.Action.Acquires)}
-				for _, id := range c.ids {
-					c.entries = append(c.entries, takers[id]...)
-				}
-				if len(c.entries) == 0 || lock.Class.Bare || pass.KindsOfClass(lock.Class).May(model.Recursive) {
+				if !slices.ContainsFunc(c.ids, exported.Test) || lock.Class.Bare || pass.KindsOfClass(lock.Class).May(model.Recursive) {
 					continue
 				}
 				if c.calls = outs.Under(f.Func.Func, change); c.calls == nil {
@@ -64,20 +63,28 @@ func proposeCallbacks(pass *Pass) iter.Seq[Candidate] {
 	}
 }
 
-// exportedTakers lists, for each class of acquisitions, the exported functions that may make one.
-func exportedTakers(p *facts.Program) map[facts.EventID][]*facts.Func {
-	takers := map[facts.EventID][]*facts.Func{}
+// exportedEvents gives the classes of events that some exported function may cause.
+func exportedEvents(p *facts.Program) *bitset.BitSet {
+	events := &bitset.BitSet{}
 	for _, f := range p.Roots() {
-		if f.Entry != facts.Exported {
-			continue
+		if f.Entry == facts.Exported {
+			f.AddEventsTo(events)
 		}
-		for _, id := range f.AllEvents() {
-			if p.Events[id].Acquires() {
-				takers[id] = append(takers[id], f)
+	}
+	return events
+}
+
+// entries lists the exported functions that take the lock.
+func (c callback) entries(p *facts.Program) (entries []*facts.Func) {
+	for _, id := range c.ids {
+		takes := func(o facts.Occurrence) bool { return o.ID == id && !o.Initialises() }
+		for _, f := range p.Roots() {
+			if f.Entry == facts.Exported && (f.MayCause(id) || slices.ContainsFunc(f.Occurrences, takes)) {
+				entries = append(entries, f)
 			}
 		}
 	}
-	return takers
+	return entries
 }
 
 // firstHolds lists the mutexes that a function of the user's takes and releases, once for each instruction that takes one.
@@ -110,7 +117,7 @@ func (c callback) examine(t judge.Trial) *Finding {
 		return nil
 	}
 	var retakes []*witness.Path
-	for _, entry := range c.entries {
+	for _, entry := range c.entries(t.Program) {
 		if p := c.retakeIn(t, entry, holder); p != nil && !slices.ContainsFunc(retakes, func(old *witness.Path) bool { return old.Func == entry }) {
 			retakes = append(retakes, p)
 		}
