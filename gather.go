@@ -19,6 +19,8 @@ func (p *pipeline) gather(program *summary.Program, checked *locks.Result) {
 	for _, failure := range checked.Failures {
 		r.addFailure(failure)
 	}
+	r.Stats.MadeExact += checked.MadeExact
+	r.Stats.RefutedByCubes += checked.RefutedByCubes
 	r.Stats.LockSites += checked.Sites
 	r.Stats.ResolvedSites += checked.Resolved
 	p.ledger.Merge(checked.Ledger)

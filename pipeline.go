@@ -134,14 +134,26 @@ func (p *pipeline) count(program *summary.Program, counted []bool) {
 			p.result.addFailure(fmt.Errorf("%s: cannot analyse %s: %w", f.Global.Module.Name, f.Global.Name, f.Failure))
 		case f.Interface != nil && !f.Imported:
 			if counted[i] {
-				stats.Functions++
-				stats.UnknownCalls += int(f.Unknown)
-				stats.IndirectCalls += int(f.Indirect)
-				stats.UnresolvedCalls += int(f.Unresolved)
+				stats.addFunction(f)
 			}
 			if p.told.isNewlyCut(f) {
 				stats.Cut, stats.CutFunctions = stats.Cut+1, append(stats.CutFunctions, f.Name())
 			}
 		}
+	}
+}
+
+func (s *Stats) addFunction(f *summary.Function) {
+	s.Functions++
+	s.UnknownCalls += int(f.Unknown)
+	s.IndirectCalls += int(f.Indirect)
+	s.UnresolvedCalls += int(f.Unresolved)
+	switch {
+	case f.Sketched:
+		s.Sketched++
+	case f.Cubes:
+		s.WithCubes++
+	default:
+		s.Exact++
 	}
 }

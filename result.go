@@ -27,6 +27,11 @@ type Stats struct {
 	Cut          int      // functions whose analysis a budget cut short
 	CutFunctions []string // their names
 
+	// Of the functions: those that can reach no lock, those built with cubes as they change none, and those built exactly.
+	Sketched, WithCubes, Exact int
+	MadeExact                  int // those with cubes whose exact conditions a candidate's paths have needed
+	RefutedByCubes             int // candidates for which no path had to be sought
+
 	LockSites     int // lock operations, and the sites of Result.Gaps
 	ResolvedSites int // those of them that act on a named lock
 

@@ -18,6 +18,10 @@ func (b *Builder) abridge() {
 		b.startAfresh()
 		return
 	}
+	if b.inFirstTier() {
+		b.keepToCube()
+		return
+	}
 	base := limits.JoinTests
 	if len(b.Cells) == 0 {
 		base /= 3
@@ -39,19 +43,24 @@ func (b *Builder) abridge() {
 		})
 	}
 	if short = b.And(short, agreed); short != b.alive {
-		through := b.Either()
-		route := b.reroute(through)
-		if len(b.Cells) > 0 {
-			kept := b.Support(nil, short)
-			forgotten := slices.DeleteFunc(slices.Clone(b.support), func(v cond.Var) bool { return has(kept, v) })
-			b.abridged = append(b.abridged, abridgement{b.node, b.If(through, b.alive, cond.True), forgotten})
-		}
-		b.narrow(b.And(short, route))
+		b.shorten(short)
 	}
 	if b.Larger([]cond.Cond{b.alive}, limit+limits.DecidingTests.Max) {
 		b.thin(limit + limits.DecidingTests.Max/2)
 	}
 	b.reached[b.node] = b.alive
+}
+
+// shorten replaces the condition of a join by a weaker one and a waypoint. B.support has the old one's variables.
+func (b *Builder) shorten(short cond.Cond) {
+	through := b.Either()
+	route := b.reroute(through)
+	if len(b.Cells) > 0 || b.Cubes {
+		kept := b.Support(nil, short)
+		forgotten := slices.DeleteFunc(slices.Clone(b.support), func(v cond.Var) bool { return has(kept, v) })
+		b.abridged = append(b.abridged, abridgement{b.node, b.If(through, b.alive, cond.True), forgotten})
+	}
+	b.narrow(b.And(short, route))
 }
 
 // An abridgement is what the condition of a node forgot.

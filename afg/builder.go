@@ -29,6 +29,8 @@ type Builder struct {
 	Site Site
 	// Sketch says that the next function has no site, so that only its interface is wanted.
 	Sketch bool
+	// Cubes says that the next function changes no ghost cell, so that the first tier will do; see tiers.go.
+	Cubes bool
 	// Forced gives, by instruction, the branches of the next function that take one arm only.
 	Forced map[int32]int
 	// Cut is set if a budget cost precision.

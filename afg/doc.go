@@ -18,6 +18,7 @@
 // those that remain are still real. Past a budget of work, conditions are replaced by their bounds.
 // The last two may cost a finding, and count as cuts, as does giving up a result code while ghost
 // cells differ. A function that has no site is only sketched: its joins forget much sooner.
+// One that changes no ghost cell has cubes at its joins, and is made exact on demand (tiers.go).
 // Package limits has the numbers. Whatever leaves a ghost cell unknown is listed in [Graph.Losses].
 //
 // The package knows nothing of locks. A client keeps its state in ghost cells, which hold stacks

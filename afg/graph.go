@@ -31,12 +31,13 @@ type Graph struct {
 	Hints    []Hint
 	Cells    []term.Term // the ghost cells that hold stacks
 
-	losses  []Loss
-	assigns []assign
-	latest  []int32 // by base: one more than the index of its last assign
-	world   *World
-	sighted []term.Alt // room for one fetch
-	salt    int64
+	losses   []Loss
+	meanings []meaning // of the waypoints, in a graph of the first tier
+	assigns  []assign
+	latest   []int32 // by base: one more than the index of its last assign
+	world    *World
+	sighted  []term.Alt // room for one fetch
+	salt     int64
 }
 
 // A Site is a call, or one effect of a modelled call.

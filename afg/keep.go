@@ -72,6 +72,7 @@ func (b *Builder) Keep() *Graph {
 		unwind.When = c.Cond(unwind.When)
 		g.Unwinds = append(g.Unwinds, unwind)
 	}
+	b.keepMeanings(g)
 	for _, hint := range b.Hints {
 		if holder := b.Holder(hint.Address); c.Copied(holder) || b.Kind(holder) == term.Initial && c.Copied(b.Root(holder)) {
 			g.Hints = append(g.Hints, Hint{c.Term(hint.Address), hint.Kind, hint.Index})

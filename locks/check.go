@@ -52,6 +52,9 @@ type Result struct {
 	// Doubted counts the candidates that are only possible, because their stories need too many guesses.
 	Doubted   int
 	SeesLocks bool
+	// MadeExact counts the functions of the first tier whose cubes a search has had to make exact, and
+	// RefutedByCubes the candidates that needed no search.
+	MadeExact, RefutedByCubes int
 
 	program *facts.Program
 	audit   *audit.Audit
@@ -93,7 +96,12 @@ func Check(ctx context.Context, program *summary.Program, options Options) (*Res
 	if r.Ledger.Decided(limits.Cycles.Reason) > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("stopped looking for lock-order cycles after %d", limits.Cycles.Max))
 	}
-	r.Failures = p.Failures
+	r.Failures, r.RefutedByCubes = p.Failures, c.refutedByCubes
+	for _, f := range p.Funcs {
+		if f.IsMadeExact() && (options.Counts == nil || options.Counts(f.Summary)) {
+			r.MadeExact++
+		}
+	}
 	return r, ctx.Err()
 }
 

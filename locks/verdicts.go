@@ -30,6 +30,7 @@ type court struct {
 	cycles             map[*facts.Edge]bool // the edges of the reported cycles
 	setAside           []setAside
 	stories            []story
+	refutedByCubes     int
 }
 
 // A setAside is a candidate that an assumption has decided.
@@ -57,6 +58,9 @@ func (c *court) hear(r rule.Rule) {
 			c.stories = append(c.stories, story{found, len(c.ledger.Entries)})
 		} else if entry.Verdict() == ledger.Possible {
 			c.setAside = append(c.setAside, setAside{Candidate: candidate, entry: len(c.ledger.Entries)})
+		}
+		if found == nil && !slices.ContainsFunc(against, func(o inquiry.Objection) bool { return !c.pass.RefutedByCubes(o) }) {
+			c.refutedByCubes++
 		}
 		c.ledger.Entries = append(c.ledger.Entries, entry)
 	}

@@ -53,3 +53,24 @@ func TestRanksAgreeWithReachability(t *testing.T) {
 		checkAgainstReachability(t, successors)
 	}
 }
+
+func TestCountingTellsWhetherRanksSuffice(t *testing.T) {
+	random, outcomes := rand.New(rand.NewPCG(3, 4)), map[bool]int{}
+	for range 2000 {
+		successors := make([][]int32, 2+random.IntN(10))
+		for node := range len(successors) - 1 {
+			for range random.IntN(4) {
+				successors[node] = append(successors[node], int32(node+1+random.IntN(len(successors)-1-node)))
+			}
+		}
+		order := checkAgainstReachability(t, successors)
+		suffice := order.ranksSuffice(successors)
+		if order.correct(successors); suffice != (order.exact == nil) {
+			t.Fatalf("in %v, ranksSuffice = %t", successors, suffice)
+		}
+		outcomes[suffice]++
+	}
+	if len(outcomes) != 2 {
+		t.Errorf("only one outcome: %v", outcomes)
+	}
+}

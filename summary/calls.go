@@ -66,7 +66,7 @@ func (w *worker) build(f *Function, assume assumption) {
 		}
 		b := w.builder
 		w.f, w.assume = f, assume
-		b.Sketch = !f.matters && w.program.config.Built == nil
+		w.chooseTier()
 		w.evaluate(body)
 		w.noteShared()
 		f.ExpectsDeadlock = f.comparesHeld && w.expectsDeadlock()

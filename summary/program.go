@@ -26,7 +26,7 @@ type Config struct {
 	// Switches holds the assumptions that are switched off.
 	Switches ledger.Switches
 	// Built, if set, is shown each function as soon as it is built, by any goroutine.
-	// No function is then merely sketched.
+	// Every function is then built exactly.
 	Built func(b *afg.Builder, f *Function)
 }
 
@@ -60,6 +60,8 @@ type Function struct {
 	Imported  bool           // it comes from a library's summary
 
 	Cut bool // a budget cost precision
+	// Sketched is set if it can reach nothing that matters, and Cubes if it was built in the first tier.
+	Sketched, Cubes bool
 	// ExpectsDeadlock is set if it compares the result of a lock operation, or of a call that can
 	// reach one, with the error code for a lock already held.
 	ExpectsDeadlock bool
@@ -67,6 +69,7 @@ type Function struct {
 	Unknown, Indirect, Unresolved int32
 
 	calls        []call
+	operates     bool    // its own instructions do something that the client cares about
 	matters      bool    // it can reach something that the client cares about
 	comparesHeld bool    // it compares something with that error code
 	lastWords    []int32 // the callees, left out of calls, that it runs before it aborts

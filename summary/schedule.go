@@ -16,6 +16,9 @@ func (p *Program) Analyze(ctx context.Context) error {
 	p.resolveCalls()
 	groups := p.order()
 	p.findEntryLocks()
+	for i := range p.Functions {
+		p.Functions[i].operates = p.Functions[i].matters // so far nothing matters for its callees' sake
+	}
 	for more := true; more; more = p.linkHooks() || p.hearLastWords() {
 		p.findWhatMatters(groups)
 	}

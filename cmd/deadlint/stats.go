@@ -19,11 +19,15 @@ func printStats(w io.Writer, s deadlint.Stats) {
 		row("sources", "%d compiled, %d from the cache", s.Compiled, s.Cached)
 	}
 	row("functions", "%d analysed, %d skipped, %d cut short%s", s.Functions, s.Skipped, s.Cut, percent(s.Cut, s.Functions))
+	row("no tier", "%d functions sketched, as they reach no lock", s.Sketched)
+	row("first tier", "%d functions with cubes", s.WithCubes)
+	row("exact tier", "%d functions, and %d of the first on demand%s", s.Exact, s.MadeExact, percent(s.Exact+s.MadeExact, s.Exact+s.WithCubes))
 	row("lock sites", "%d seen, %d resolved%s", s.LockSites, s.ResolvedSites, percent(s.ResolvedSites, s.LockSites))
 	row("indirect calls", "%d seen, %d with no known target%s", s.IndirectCalls, s.UnresolvedCalls, percent(s.UnresolvedCalls, s.IndirectCalls))
 	row("unknown calls", "%d with neither body nor model", s.UnknownCalls)
 	row("unseen atomics", "%d that may be locks", s.UnseenAtomics)
 	row("not followed", "%d lock orders that need too many guesses about data", s.Doubted)
+	row("cubes refuted", "%d candidates, with no search for a path", s.RefutedByCubes)
 	row("candidates", "%d", s.Candidates)
 	for _, reason := range s.Reasons {
 		row(reason.Verdict, "%d %s", reason.Candidates, reason.Name)

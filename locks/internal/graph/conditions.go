@@ -203,13 +203,27 @@ func (f *Func) ComparesFunction(x term.Term) bool {
 	return n.Kind == term.Compare && (f.IsFunction(n.A) || f.IsFunction(n.B))
 }
 
-// Reaching gives the condition that a site runs and, if it calls through a pointer, calls a callee.
+// IsMadeExact reports whether a path has come through a site of which the function's cubes had left something out.
+func (f *Func) IsMadeExact() bool {
+	for cube, exact := range f.exact {
+		if exact != cube {
+			return true
+		}
+	}
+	return false
+}
+
+// Reaching gives the exact condition that a site runs and, if it calls through a pointer, calls a callee.
 func (f *Func) Reaching(site int32, callee *Func) cond.Cond {
 	at := &f.Sites[site]
-	if f.IsDirect(site) {
-		return at.When
+	when := at.When
+	if f.Summary.Cubes {
+		when = Remember(&f.exact, at.When, func() cond.Cond { return f.Exact(at.When) })
 	}
-	return f.And(at.When, f.Test(term.Equal, at.Target, f.Symbol(callee.Summary.Global.ID)))
+	if f.IsDirect(site) {
+		return when
+	}
+	return f.And(when, f.Test(term.Equal, at.Target, f.Symbol(callee.Summary.Global.ID)))
 }
 
 // IsBranchedOn reports whether one of the function's own branches tests a value.

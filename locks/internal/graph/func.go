@@ -37,6 +37,7 @@ type Func struct {
 	histories       map[term.Term]*history // by cell
 	supports        map[cond.Cond][]cond.Var
 	branchedOn      map[term.Term]bool
+	exact           map[cond.Cond]cond.Cond
 	feasible        map[cond.Cond]bool
 	projections     map[cond.Cond]cond.Cond
 	demands         map[cond.Cond]cond.Cond

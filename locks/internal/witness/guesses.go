@@ -15,8 +15,11 @@ import (
 // A guess is a function of the user's, inlined or not, that comes to a site only for some contents of
 // memory, or some results of calls. Tests of arguments are none, nor are tests that only lead to an abort.
 
-// prices has what each site costs, by function and site.
-type prices struct{ sites [][]sitePrice }
+// prices has what is known before any search: what each site costs, by function and site, and the cubes of routes.
+type prices struct {
+	sites [][]sitePrice
+	cubes
+}
 
 type sitePrice struct {
 	guesses        int8 // until exact is set, 0 or 1

@@ -45,6 +45,10 @@ func (s Seeker) Witnesses(in facts.Instance) []*Path {
 // ownWitnesses gives the paths of an instance in its own function.
 func (s Seeker) ownWitnesses(in facts.Instance) (found []*Path) {
 	const enough = 4 // that differ in their locks or conditions
+	if objection := s.testCubes(in); objection.Reason != nil {
+		s.Adopt(objection)
+		return nil
+	}
 	attempts := 0
 	s.Holding(in, func(p *Path) bool {
 		if p != nil && !slices.ContainsFunc(found, p.subsumedBy) {
