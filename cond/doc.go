@@ -10,5 +10,6 @@
 // bound. What lies between them hangs on a vague variable, and [Space.Certain] leaves that part out, so
 // that nothing is concluded from an approximation. The bounds are the paper's pair of bit-vector cubes,
 // combined by its equations 5 to 7 (cube.go), if the operands are small enough, and otherwise true and
-// false. The cubes seldom run: callers keep their conditions small long before that (see package afg).
+// false. That seldom happens, as callers keep their conditions small long before. The cubes that do much
+// work are upper bounds alone, kept as diagrams: [Space.Agreed] gives one, and package afg's first tier uses them.
 package cond

@@ -54,7 +54,7 @@ func (p *Program) Modules() []*ir.Module {
 	return modules
 }
 
-// Programs are analysed one after another.
+// Programs are analysed apart from each other, and their results are told in this order.
 type Programs []*Program
 
 // Modules gives the modules of each program in turn, so that only one's are in memory.

@@ -48,6 +48,43 @@ func (b *bench) againstLLVM() error {
 	})
 }
 
+// otherFiles measures the bitcode that -files names.
+func (b *bench) otherFiles() error {
+	paths, err := filepath.Glob(*files)
+	if err != nil || *files == "" {
+		return err
+	}
+	if len(paths) == 0 {
+		return fmt.Errorf("no file matches %s", *files)
+	}
+	table("Other programs beside `opt -passes=verify`", "file", "findings", costs, "opt: "+costs, "wall ÷ opt", "memory ÷ opt")
+	for _, path := range paths {
+		m, err := measure(b.deadlint(path), b.llvmTool("opt", "-passes=verify", "-disable-output", path))
+		if err != nil {
+			b.failed(path, err)
+			continue
+		}
+		row(path, len(m[0].findings), m[0], m[1], ratio(m[0].wall, m[1].wall), ratio(m[0].peakBytes, m[1].peakBytes))
+	}
+	return nil
+}
+
+// tiers prints the rows of --stats on the two tiers.
+func (b *bench) tiers() error {
+	rows := []string{"no tier", "first tier", "exact tier", "candidates", "cubes refuted"}
+	table("Tiers", "member", strings.Join(rows, " | "))
+	return b.eachMember(func(member corpus.Member) []job {
+		return []job{b.deadlint(append(member.Args(), "--stats")...)}
+	}, func(m []measurement) (cells []any) {
+		for _, name := range rows {
+			_, rest, _ := strings.Cut(m[0].stderr, "\n"+name+":")
+			figures, _, _ := strings.Cut(rest, "\n")
+			cells = append(cells, strings.TrimSpace(figures))
+		}
+		return cells
+	})
+}
+
 func (b *bench) jobs() error {
 	table("One job and two", "member", "-j 1: "+costs, "-j 2: "+costs, "speed-up", "same bytes")
 	return b.eachMember(func(member corpus.Member) []job {

@@ -1,6 +1,6 @@
 // Bench measures deadlint beside LLVM's own tools, and prints Markdown tables.
 //
-//	go run ./internal/tooling/cmd/bench [-sections LIST] [-members LIST] [-runs N] [-bin DEADLINT]
+//	go run ./internal/tooling/cmd/bench [-sections LIST] [-members LIST] [-files GLOB] [-runs N] [-bin DEADLINT]
 //
 // Commands that are compared take turns, so that their ratios hold on a busy machine. Each figure
 // is the median of its runs. The exit status is 1 if an answer is wrong, and never depends on a time.
@@ -21,13 +21,16 @@ import (
 var (
 	bin      = flag.String("bin", "", "the deadlint to measure (default: build the checkout's)")
 	members  = flag.String("members", corpus.AllMembers, "the corpus members to measure")
+	files    = flag.String("files", "", "a glob of further bitcode files, each a whole program, to measure beside opt")
 	runs     = flag.Int("runs", 3, "how often to run each command")
 	llvm     = flag.Int("llvm", 19, "the major version of clang, opt and llvm-bcanalyzer")
-	selected = flag.String("sections", "corpus,jobs,precision,library,scale,shapes,growth", "the tables to print")
+	selected = flag.String("sections", "corpus,files,tiers,jobs,precision,library,scale,shapes,growth", "the tables to print")
 )
 
 var sections = map[string]func(*bench) error{
 	"corpus":    (*bench).againstLLVM,
+	"files":     (*bench).otherFiles,
+	"tiers":     (*bench).tiers,
 	"jobs":      (*bench).jobs,
 	"precision": (*bench).precision,
 	"library":   (*bench).library,
@@ -53,7 +56,7 @@ func run(scratch string) (bool, error) {
 		return false, fmt.Errorf("no section %q; there are %s", names[i], flag.Lookup("sections").DefValue)
 	}
 	if *runs < 1 || flag.NArg() > 0 {
-		return false, errors.New("usage: bench [-sections LIST] [-members LIST] [-runs N] [-bin DEADLINT]")
+		return false, errors.New("usage: bench [-sections LIST] [-members LIST] [-files GLOB] [-runs N] [-bin DEADLINT]")
 	}
 	tool, err := blackbox.Resolve(*bin, scratch)
 	if err != nil {
