@@ -312,7 +312,10 @@ func (c *compiler) sourceType(s TypeSpec) *typeModel {
 		c.check("held_flag", errors.New("want a positive offset"))
 	}
 	return &typeModel{
-		Type:     Type{Lock: s.Lock == nil || *s.Lock, Kind: Kind(c.enum("kind", s.Kind, kindNames)), HeldFlag: flag.Index},
+		Type: Type{
+			Lock: s.LockMember == "" && (s.Lock == nil || *s.Lock), Kind: Kind(c.enum("kind", s.Kind, kindNames)),
+			HeldFlag: flag.Index, LockMember: s.LockMember,
+		},
 		lockable: lockable(c.enum("lockable", s.Lockable, lockableNames)),
 	}
 }

@@ -189,6 +189,8 @@ type Type struct {
 	Kind Kind
 	// HeldFlag, if not 0, is the offset of a byte that inline code sets to take the lock.
 	HeldFlag int64
+	// LockMember, if set, names the member that is meant where a function locks the object as a whole.
+	LockMember string
 	// Wrapper is a guess from the last word of the name, as in ovs_mutex or SpinLock.
 	Wrapper bool
 }

@@ -60,6 +60,8 @@ type TypeSpec struct {
 	Kind     string `toml:"kind"`
 	HeldFlag string `toml:"held_flag"`
 	Lockable string `toml:"lockable"`
+
+	LockMember string `toml:"lock_member"`
 }
 
 // A KindFieldSpec gives the KindField of the locks that the functions called Name acquire.

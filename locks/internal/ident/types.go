@@ -154,6 +154,13 @@ func (f *Func) locate(address term.Term, to goal) route {
 	return best
 }
 
+// InUnion reports whether an address lies in a union of the user's, so that its type may be another member's.
+func (f *Func) InUnion(address term.Term) bool {
+	return slices.ContainsFunc(f.locate(address, toPointer).fields, func(in field) bool {
+		return in.owner != nil && in.owner.Kind == ir.SourceUnion && !isStandard(in.owner)
+	})
+}
+
 // A container is a type that code reaches from one of its members, as container_of does.
 type container struct {
 	t      *ir.SourceType
@@ -224,6 +231,10 @@ func (n *Names) descend(r route, t *ir.SourceType, offset int64, to goal) route 
 		}
 		if r.wrapper == "" && (known.Lock || known.Wrapper) {
 			r.wrapper, r.inside, r.found = t.Name, offset, to == toLock
+		}
+		if known.LockMember != "" && offset == 0 && to == toLock && r.wrapper == "" {
+			r.fields = append(r.fields[:len(r.fields):len(r.fields)], field{owner: t, name: known.LockMember})
+			return r
 		}
 		if known.Kind != model.KindUnstated && offset == 0 {
 			r.kind = known.Kind

@@ -43,3 +43,19 @@ func elementOfContainer(whole *witness.Path) inquiry.Objection {
 	isPassed := slices.ContainsFunc(p.At().Args, func(arg term.Term) bool { return f.MayBe(arg, f.Holder(p.Want.At)) })
 	return inquiry.If(isPassed && cxx.NameInStdlib(f.FieldAt(link).Name) && pair.ThroughOwner(p), rolesAreConsistent, p.Site)
 }
+
+// memberOfUnion finds a link back to an owner that is only known by the type of one member of a union. Another
+// member may be a table of children.
+func memberOfUnion(whole *witness.Path) inquiry.Objection {
+	p := whole.Holder()
+	f := p.Func
+	if whole.Hold.At == whole.Want.At || p.Hold.At == p.Want.At {
+		return inquiry.Objection{}
+	}
+	for link := f.HolderField(f.HolderField(p.Want.At)); link != term.None; link = f.HolderField(link) {
+		if f.InUnion(link) {
+			return inquiry.If(pair.ThroughOwner(p), rolesAreConsistent, p.Site)
+		}
+	}
+	return inquiry.Objection{}
+}

@@ -54,7 +54,7 @@ func New(program *facts.Program) *Judge {
 	j.overlap = pair.NewOverlap(j.Finder)
 	j.waits = list[*witness.Path]{timedWait, hangsEarlier}
 	j.orders = list[*witness.Path]{timedWait, backsOff, sameLock, hangsEarlier, retakenUnderAlias}
-	j.retakes = list[*witness.Path]{recursiveLock, readersShare, expectsError, otherType, dyingObject, elementOfContainer, j.needsClearFlag}
+	j.retakes = list[*witness.Path]{recursiveLock, readersShare, expectsError, otherType, dyingObject, elementOfContainer, memberOfUnion, j.needsClearFlag}
 	j.meetings = list[Meeting]{distinctLocks, modesShare, gateInSameObject, acquisitionHistory, firstInOnly, privateObject, separateObjects, j.otherSubclass, orderedByKey, consistentRoles}
 	j.pairs = list[pair.Pair]{commonGate, j.apart, j.sameExecutor, gateOfOwner, j.handedOver}
 	j.blocked = list[Blocked]{otherHandle, otherExecutor, libraryCleanUp, reapedThread, postOnItsWay}

@@ -206,7 +206,7 @@ func leakFollows(t judge.Trial, l judge.Leak) (causes []Cause) {
 	taken := l.Acquisition[0]
 	for _, section := range l.Sections {
 		// A loop that forgets the release both takes the lock again and, in its last round, leaks it.
-		if section.Cell == l.Cell && (section.Place() == taken.Place() || cannotPass(t, l, section.Site) || section.Repeats()) {
+		if section.Cell == l.Cell && (section.Place() == taken.Place() || cannotPass(t, l, section.Site) || section.Repeats() && !l.Disjoint(l.When, section.At().When)) {
 			causes = append(causes, Cause{Kind: retakeAt, At: section.Place()})
 		}
 	}
