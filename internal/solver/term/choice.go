@@ -130,9 +130,11 @@ func (t *Table) untangle(alts []Alt) ([]Alt, bool) {
 	conds, limit, flag := buffer[:0], limits.ValueTests, true
 	for _, alt := range alts {
 		conds = append(conds, alt.When)
-		if kind := t.Kind(alt.Value); kind != Const && kind != Global {
-			flag = false
-		} else if t.Exacting {
+		kind := t.Kind(alt.Value)
+		isConstant := kind == Const || kind == Global
+		// A result that was tested serves as a flag too, as in `if (!(item = first())) unlock(mu)`.
+		isTestedResult := kind == Unknown && t.IsTested(alt.Value)
+		if flag = flag && isConstant; t.Exacting && (isConstant || isTestedResult) {
 			limit = limits.FlagTests
 		}
 	}
