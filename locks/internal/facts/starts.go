@@ -68,7 +68,7 @@ func (f *Func) StartsBefore(site int32) bool {
 type handle struct {
 	class      *ident.Class
 	start      Start
-	lent       bool // the place is its caller's
+	lent       bool // the place is its caller's, or lies in a new object that a caller may keep
 	isExecutor bool
 }
 
@@ -120,7 +120,7 @@ func (f *Func) handles() (handles []handle) {
 				}
 				origin := f.OriginOf(store.Address)
 				start.Local = origin == graph.InStack && !f.storesOutside(f.Holder(store.Address))
-				handles = append(handles, handle{class: f.ClassOfHandleAt(store.Address), start: start, lent: origin == graph.InArgument})
+				handles = append(handles, handle{class: f.ClassOfHandleAt(store.Address), start: start, lent: origin == graph.InArgument || origin == graph.InHeap && len(start.Calls) == 1})
 			}
 		}
 	}
