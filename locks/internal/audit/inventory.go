@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"deadlint/internal/program/model"
+	"deadlint/internal/solver/term"
 	"deadlint/internal/verdict/inventory"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/ident"
@@ -28,6 +29,7 @@ func (a *Audit) Inventory() (all inventory.Inventory) {
 			kinds[name], sites[name] = kinds[name]|a.kindsOf(chain), append(sites[name], u)
 		}
 	}
+	found.Operations = append(found.Operations, a.otherCalls(found.Operations)...)
 	for name, uses := range sites {
 		found.Locks = append(found.Locks, inventory.Lock{Name: name, Kind: kindName(uses[0].lock, kinds[name]), How: origin(uses[0].lock.Class), Sites: len(uses)})
 	}
@@ -39,6 +41,40 @@ func (a *Audit) Inventory() (all inventory.Inventory) {
 	}
 	all.Add(found)
 	return all
+}
+
+// otherCalls lists the calls of a program's own operations that are no use of a lock. One on a semaphore that serves
+// as a signal is resolved. Any other has changed no lock that its caller knows of.
+func (a *Audit) otherCalls(known []inventory.Operation) (calls []inventory.Operation) {
+	byName := map[string]inventory.Operation{}
+	for _, o := range known {
+		if _, seen := byName[o.Name]; !seen && o.How != "a model" {
+			byName[o.Name] = o
+		}
+	}
+	type call struct {
+		f    *facts.Func
+		inst int32
+	}
+	isListed := map[call]bool{}
+	for _, u := range a.uses {
+		isListed[call{u.Func, u.At().Inst}] = true
+	}
+	for _, callee := range a.Funcs {
+		o, isOperation := byName[callee.Name()]
+		for _, site := range callee.Callers {
+			at := call{site.Func, site.At().Inst}
+			if !isOperation || isListed[at] || !site.IsCall() || !site.IsDirect() || !a.isCounted(site.Func.Summary) || !site.IsUsers() {
+				continue
+			}
+			isListed[at], o.Unresolved = true, 0
+			if site.Func.CellChangedAt(site.Index) == term.None {
+				o.Unresolved = 1
+			}
+			calls = append(calls, o)
+		}
+	}
+	return calls
 }
 
 // chain gives the calls from a use down to its operation.
