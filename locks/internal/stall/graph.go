@@ -74,9 +74,10 @@ func (g *Graph) IsWait(e facts.EventClass) bool {
 }
 
 // servesAsLock reports whether a semaphore is a lock, or is one of several kinds of lock behind an interface.
+// One whose count is known is no such thing: a mutex of its class is the one that it is made of.
 func (g *Graph) servesAsLock(semaphore *ident.Class) bool {
 	isMutex := func(id facts.EventID) bool { return g.Events[id].Family == layer.Mutex }
-	return g.IsLock(semaphore, layer.Semaphore) || slices.ContainsFunc(g.EventsOn(semaphore, facts.Action.Acquires), isMutex)
+	return g.IsLock(semaphore, layer.Semaphore) || !g.IsGivenCount(semaphore) && slices.ContainsFunc(g.EventsOn(semaphore, facts.Action.Acquires), isMutex)
 }
 
 // awaitedBy gives the functions whose threads an event waits for. It gives none if a thread out of sight could end it.
