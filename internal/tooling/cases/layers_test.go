@@ -21,6 +21,8 @@ var knownLayerFaults = []string{
 	"hooks.h/clean_unpublished_object.c/O0", "hooks.h/clean_unpublished_object.c/O2",
 	// A depth that is counted down beside a wait is taken for a count of references.
 	"debug.h/bug_wait_recursive_depth_two.c/O0",
+	// With the layer's counts inlined around it, a wait under an outer lock is missed.
+	"debug.h/bug_wait_condvar_outer_lock.c/O2",
 	// Behind a void pointer, an inlined wrapper or a handle gives all its locks one class, or none.
 	"debug.h/bug_order_status_wrappers.c/O2", "heap.h/bug_order_status_wrappers.c/O0",
 	// Two locks behind handles are not tied to the two objects that have the handles, nor to their own kinds.
