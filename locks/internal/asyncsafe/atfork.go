@@ -73,7 +73,7 @@ func (u Unprepared) Examine(t judge.Trial) *Story {
 		case holder.Func == u.InChild || !t.Survives(u.coveredGate(holder), nil):
 		case t.HasMain() && !holder.Started:
 			t.Note(pair.OneThread, holder.Site)
-		case len(holder.FirstCalls) > 0 || u.InChild == nil && !isInUse(t, holder):
+		case len(holder.FirstCalls) > 0 || u.InChild == nil && (!isInUse(t, holder) || u.installsHandlers(holder.Naming().Func)):
 			t.Note(setsUpOnly, holder.Naming().Site)
 		case u.InChild == nil:
 			return &Story{Origin: u.Install, Taker: holder, Holder: holder}
@@ -90,7 +90,20 @@ func (u Unprepared) Examine(t judge.Trial) *Story {
 	return nil
 }
 
+// installsHandlers reports whether a function leads to the call of pthread_atfork, and so sets the library up.
+func (u Unprepared) installsHandlers(f *facts.Func) bool {
+	seen := map[*facts.Func]bool{u.Install.Func: true}
+	for queue := []*facts.Func{u.Install.Func}; len(queue) > 0 && !seen[f]; queue = queue[1:] {
+		for _, caller := range queue[0].Callers {
+			if !seen[caller.Func] {
+				seen[caller.Func], queue = true, append(queue, caller.Func)
+			}
+		}
+	}
+	return seen[f]
+}
+
 // isInUse reports whether a client's call comes to a lock with no more guesses than any story may have.
 func isInUse(t judge.Trial, p *witness.Path) bool {
-	return !p.Started && p.Func.Entry == facts.Exported && t.PriceOfWhole(p) <= witness.MaxPrice
+	return !p.Started && p.Func.Entry == facts.Exported && !p.Func.Summary.Global.Hidden && t.PriceOfWhole(p) <= witness.MaxPrice
 }

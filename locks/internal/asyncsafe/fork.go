@@ -18,6 +18,10 @@ import (
 var forkIsCovered = ledger.Proof("fork-is-covered", ledger.Ungated,
 	"A pthread_atfork handler takes the lock, or one that is held around it, before each fork; or the child makes it anew.")
 
+// maxChildPrice bounds the guesses of a child's way to a lock, of which being the child is one. A child does little
+// before its exec, so a longer way is mostly that of a diagnostic for a call that cannot fail there.
+const maxChildPrice = 3
+
 // A ChildLock is one class of locks in the child of one fork.
 type ChildLock struct {
 	inquest
@@ -81,7 +85,7 @@ func (c ChildLock) childPath(t judge.Trial) (child *witness.Path) {
 			t.Note(witness.Contradiction, p.Site)
 		} else if p.Func.OriginOf(p.Want.At) == graph.InHeap && !pair.Wanted(p).IsPublished() {
 			t.Note(judge.DistinctLocks, p.Site)
-		} else {
+		} else if t.Survives(inquiry.If(p.Price > maxChildPrice, ledger.FewGuesses, p.Site), &own.Assumed) {
 			child = t.Rooted(&own)
 		}
 		tried++

@@ -19,7 +19,7 @@ var (
 	inChild = ledger.Unknown("in-child", ledger.Parallel,
 		"The handler forks, and only the child takes the lock. What a child inherits is left to the rule fork-lock.")
 	unknownContext = ledger.Unknown("unknown-context", ledger.Parallel,
-		"The lock is taken in a callback, and nothing shows whether the kernel calls that with interrupts on.")
+		"The lock is taken in a callback, or where the mask is not followed, and nothing shows that the interrupt or signal is let in there.")
 )
 
 // An Interruption is one class of locks in one handler.
@@ -100,6 +100,12 @@ func (in Interruption) keepsOut(t judge.Trial, install process.Install, holder *
 	}
 	installed := false
 	for installing := range t.PathsAlong(install.Calls[0].Func, facts.Way(install.Calls, nil)).Paths {
+		// A program that installs its handler with the signal blocked lets it in at places of its choice. The mask
+		// is not known where a caller is out of sight, and a child sets up its own handlers.
+		isFollowed := holder.Func.Entry == facts.Main && in.leavesProcess(holder).Reason == nil
+		if !isFollowed && installing.Func.Entry == facts.Main && in.Blocked(installing, false)&install.Signals != 0 {
+			return inquiry.At(unknownContext, at)
+		}
 		if installed = !pair.Precedes(holder, installing); installed {
 			break
 		}

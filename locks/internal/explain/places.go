@@ -44,7 +44,8 @@ func onlyPassesOn(p *witness.Path) bool {
 		return len(f.Cells) == 1 && slices.ContainsFunc(f.Kept, func(k facts.Kept) bool { return k.Site == p.Index })
 	}
 	waitsElsewhere := func(o facts.Occurrence) bool { return o.Blocks() && f.Site(o.Site).Place() != p.Place() }
-	return f.Bindable(p.Want.At) && !p.Repeats() && !slices.ContainsFunc(f.Occurrences, waitsElsewhere)
+	hasPredicate := p.Operation().Mutex.Root != model.NoOperand && !p.Want.Class.Bare && f.TestsData(f.Given(p.At().When, f.Returns()))
+	return f.Bindable(p.Want.At) && !p.Repeats() && !hasPredicate && !slices.ContainsFunc(f.Occurrences, waitsElsewhere)
 }
 
 // isWrapper reports whether all that a function does to locks is one change, to a lock that its caller gives it.

@@ -325,7 +325,7 @@ func (s *survey) bracketBefore(signal facts.Site) (b bracket) {
 		// A store that may do either is the one that the signal tells of, if nothing but a release comes between.
 		isEarlier := c.before < signal.Index-1 || !c.releases && c.before <= signal.Index
 		switch isOpen := b.has(signal.Index); {
-		case c.unsure || f.Disjoint(signal.At().When, c.when):
+		case c.unsure || f.Disjoint(signal.At().When, c.when), c.arms && c.releases && s.awaitsZero():
 		case c.arms && isEarlier:
 			if set[c.variable] = set[c.variable] || !c.releases; !isOpen {
 				b.opens, b.closes = c.before, signal.Index+1
