@@ -6,6 +6,7 @@ import (
 
 	"deadlint/afg"
 	"deadlint/cond"
+	"deadlint/internal/program/cxx"
 	"deadlint/internal/program/model"
 	"deadlint/internal/solver/term"
 )
@@ -45,13 +46,21 @@ func markLinks(b *afg.Builder) {
 			found++
 		}
 	}
-	// A function with no site keeps no graph, and nobody would learn what `current = &default_lock` points to.
-	linksGlobals := func(s afg.Store) bool {
-		return b.Kind(b.Holder(s.Address)) == term.Global && b.Kind(b.Holder(s.Value)) == term.Global
-	}
-	if len(b.Sites) == 0 && slices.ContainsFunc(stores, linksGlobals) {
+	// A function with no site keeps no graph, and nobody would learn that it gives a lock a second name.
+	if len(b.Sites) == 0 && !cxx.SymbolInStdlib(b.Func.Name) && slices.ContainsFunc(stores, func(s afg.Store) bool { return mayRename(b, s) }) {
 		b.Sites = append(b.Sites, afg.Site{Effect: &model.Effect{Op: model.Store}, When: cond.True, Inst: -1})
 	}
+}
+
+// mayRename reports whether a store is like `current = &default_lock`, or like `c->latest = tree`, which puts an
+// object that exists already into a field of one that does too.
+func mayRename(b *afg.Builder, s afg.Store) bool {
+	into := b.Kind(b.Holder(s.Address))
+	switch b.Kind(s.Value) {
+	case term.Param, term.Initial:
+		return into == term.Param || into == term.Global
+	}
+	return into == term.Global && b.Kind(b.Holder(s.Value)) == term.Global
 }
 
 // OnStack reports whether an address lies in a local variable that no other code can reach.
