@@ -204,7 +204,7 @@ func (f *frame) member(in *ir.Inst) outcome {
 	if !ok {
 		return harmless
 	}
-	offset, indices := f.Body.Offset(in, nil)
+	offset, indices := f.Offset(in, nil)
 	if len(indices) == 0 {
 		f.pointers[in.Result] = pointer{offset: p.offset + offset}
 	}
