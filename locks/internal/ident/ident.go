@@ -6,7 +6,8 @@
 //
 // A class comes from the source types that debug info places at the address (types.go). Wrappers such as
 // std::mutex are no part of it: the class is the field that owns the wrapper. A mutex parameter has only
-// a bare class, until a caller binds it.
+// a bare class, until a caller binds it. Fields that each own their objects split a class (owners.go), and
+// the program's stores show which pointers lead back to where a path began (links.go).
 package ident
 
 import (
@@ -106,6 +107,8 @@ type Lock struct {
 	Class  *Class
 	Mode   model.Mode
 	Family uint8
+	// Optional is set for a hold that is skipped where the pointer to its lock is null.
+	Optional bool
 }
 
 // Is reports whether two locks of one function have the same name.

@@ -14,7 +14,8 @@ var (
 	sameGate = ledger.Proof("common-gate", ledger.Ungated,
 		"Both threads hold the very same lock, so they cannot both be where they are.")
 	oneGate = ledger.Assumption("gate-of-owner", ledger.Ungated,
-		"Threads that meet at the locks of one object, each under a lock of one class that belongs with that object, are under the same one.")
+		"Threads that meet at the locks of one object, each under a lock of one class that belongs with that object, are under the same one. "+
+			"A lock that is skipped only where its pointer is null is there when there are threads.")
 )
 
 func commonGate(p pair.Pair) inquiry.Objection {
@@ -35,6 +36,10 @@ func gateInSameObject(m Meeting) inquiry.Objection {
 }
 
 func gateOfOwner(p pair.Pair) inquiry.Objection {
+	areSame := func(x, y pair.Sighting) bool { return pair.Identify(x, y, p.OneRun) == pair.Same }
+	if optional := findGate(p, oneGate, areSame); optional.Reason != nil { // or commonGate would have found it
+		return optional
+	}
 	// An object's lock guards global locks only against threads on the same object.
 	if a := p.A; a.HasHold() && a.Func.IsStatic(a.Hold.At) && a.Func.IsStatic(a.Want.At) && a.Func.Entry != facts.Main {
 		return inquiry.Objection{}
@@ -71,7 +76,8 @@ func belongs(gate pair.Sighting) bool {
 func findGate(p pair.Pair, reason *ledger.Reason, areOne func(x, y pair.Sighting) bool) inquiry.Objection {
 	for x := range pair.AllHeld(p.A) {
 		for y := range pair.AllHeld(p.B) {
-			if mayGate(x.Lock, y.Lock) && areOne(x, y) {
+			isSure := reason == oneGate || !x.Lock.Optional && !y.Lock.Optional
+			if isSure && mayGate(x.Lock, y.Lock) && areOne(x, y) {
 				return inquiry.At(reason, x.WhereTaken(x.Lock))
 			}
 		}

@@ -253,7 +253,7 @@ func (p *Path) noteHolds() {
 			continue
 		}
 		lock := f.LockOf(cell)
-		lock.Mode = mode
+		lock.Mode, lock.Optional = mode, when != p.When
 		for ; pushes > 0; pushes-- {
 			if i := slices.IndexFunc(p.Dropped[:inherited], lock.Is); i >= 0 {
 				p.Dropped, inherited = slices.Delete(p.Dropped, i, i+1), inherited-1
