@@ -54,3 +54,11 @@ int main(void) {
     manager = start(manage, NULL);
     join(manager);
 }
+
+#ifdef RUN
+static struct relay only;
+static int rounds;
+
+struct relay *read_relays(void) { return &only; }
+int keep_going(void) { return rounds++ < 2; }
+#endif
