@@ -131,15 +131,22 @@ func (f *cycleFinder) easiestFirst(groups [][]inversion) [][]inversion {
 		isAffordable := f.leastOf(rare).price <= witness.MaxPairPrice-f.leastOf(common).price
 		return isAffordable && !f.IsHalfSpent() && f.PathsOf(rare).Probe() && f.PathsOf(common).Probe()
 	}
-	var easy, hard [][]inversion
-	for _, pairs := range groups {
-		if slices.ContainsFunc(pairs, isEasy) {
-			easy = append(easy, pairs)
-		} else {
-			hard = append(hard, pairs)
+	// Those with few places go first, as they cost the least even if their paths do not fit together.
+	places, order := make([]int, len(groups)), make([]int, len(groups))
+	for i, pairs := range groups {
+		order[i] = i
+		for _, pair := range pairs {
+			places[i] += pair[0].Places() + pair[1].Places()
 		}
 	}
-	return append(easy, hard...)
+	slices.SortStableFunc(order, func(a, b int) int { return places[a] - places[b] })
+	var easy [][]inversion
+	for _, i := range order {
+		if slices.ContainsFunc(groups[i], isEasy) {
+			easy, groups[i] = append(easy, groups[i]), nil
+		}
+	}
+	return append(easy, slices.DeleteFunc(groups, func(pairs []inversion) bool { return pairs == nil })...)
 }
 
 // leastOf bounds the price of an edge from below, with no search for paths.

@@ -50,9 +50,11 @@ type sender struct {
 // New makes the graph.
 func New(p *facts.Program) *Graph {
 	g := &Graph{Program: p, behind: map[facts.EventID][]facts.EventID{}}
+	takers := map[*ident.Class][]facts.EventID{}
 	for _, e := range p.Edges {
 		if e.IsNamed() && e.HoldsLock() && e.From != e.Class {
-			g.behind[e.ID] = append(g.behind[e.ID], p.EventsOn(e.From, facts.Action.Acquires)...)
+			ids := graph.Remember(&takers, e.From, func() []facts.EventID { return p.EventsOn(e.From, facts.Action.Acquires) })
+			g.behind[e.ID] = append(g.behind[e.ID], ids...)
 		}
 	}
 	for id, e := range p.Events {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"deadlint/cond"
 	"deadlint/internal/base/limits"
 	"deadlint/internal/program/cxx"
@@ -71,8 +73,9 @@ const priceOfObstacle = 1
 type survey struct {
 	judge.Trial
 	*wait
-	graph   *Graph
-	stuckAt []facts.EventID // the events that count as obstacles
+	graph      *Graph
+	stuckAt    []facts.EventID // the events that count as obstacles
+	isObstacle *bitset.BitSet  // the same, as a set; nil until asked
 
 	endings  map[visit][]ending
 	barriers map[visit][]barrier
@@ -223,6 +226,19 @@ func withEnding(list []ending, e ending) []ending {
 	return list
 }
 
+// passesObstacle reports whether a call takes a lock that counts as an obstacle, which its callee may not know by name.
+func (s *survey) passesObstacle(site facts.Site, nameless bool) bool {
+	if s.isObstacle == nil {
+		s.isObstacle = &bitset.BitSet{}
+		for _, id := range s.stuckAt {
+			s.isObstacle.Set(id)
+		}
+	}
+	return slices.ContainsFunc(site.Func.OccurrencesAt(site.Index), func(o facts.Occurrence) bool {
+		return o.Acquires() && (s.isObstacle.Test(o.ID) || nameless && o.Class.Weak())
+	})
+}
+
 // endingsAt gives the endings of one route, as far as its callee knows them.
 func (s *survey) endingsAt(site facts.Site, route facts.Route, nameless bool) (found []ending) {
 	if route.Callee == nil {
@@ -232,9 +248,7 @@ func (s *survey) endingsAt(site facts.Site, route facts.Route, nameless bool) (f
 		return []ending{ending{signal: site}.through(site)}
 	}
 	at := visit{f: route.Callee, open: route.Open, id: route.ID}
-	at.nameless = slices.ContainsFunc(site.Func.OccurrencesAt(site.Index), func(o facts.Occurrence) bool {
-		return o.Acquires() && (slices.Contains(s.stuckAt, o.ID) || nameless && o.Class.Weak())
-	})
+	at.nameless = s.passesObstacle(site, nameless)
 	if _, known := s.endings[at]; !known {
 		s.endings[at] = nil // for recursion
 		s.endings[at] = s.endingsIn(route.Callee, s.Finder.Seeker().Continuations(route), at.nameless)
@@ -343,7 +357,8 @@ func (s *survey) addObstacles(e *ending, signal facts.Site, first int32, nameles
 	if e.sealed = own.isWhole; e.sealed {
 		first = max(first, own.opens)
 	}
-	var inside, outside, queued []facts.Route
+	var inside, outside [][]facts.Route
+	var queued []facts.Route
 	runsTasks := e.isTask && signal.HasUserFrame() && signal.Repeats()
 	for _, b := range slices.Backward(s.barriersIn(f, nameless)) {
 		isBefore := b.Index < signal.Index && b.At().Inst != signal.At().Inst && !f.Disjoint(b.At().When, signal.At().When)
@@ -352,9 +367,10 @@ func (s *survey) addObstacles(e *ending, signal facts.Site, first int32, nameles
 		case runsTasks && b.Index == signal.Index:
 			queued = b.all
 		case isBefore && own.has(b.Index):
-			inside = append(inside, b.all...)
+			inside = append(inside, b.all)
+		case len(b.cheap) == 0:
 		case isBefore, s.recurs && b.Repeats() && signal.Repeats(): // or before the signal of a later round
-			outside = append(outside, b.cheap...)
+			outside = append(outside, b.cheap)
 		}
 		if isBefore && b.Index >= first && len(b.cheap) > 0 {
 			left = f.Minus(left, b.At().When)
@@ -364,7 +380,7 @@ func (s *survey) addObstacles(e *ending, signal facts.Site, first int32, nameles
 	for i := range e.obstacles {
 		e.obstacles[i].bracketed = e.obstacles[i].bracketed || own.has(signal.Index)
 	}
-	for _, o := range []obstacle{{way: way{inside}, bracketed: true}, {way: way{outside}}, {way: way{queued}, queued: true}} {
+	for _, o := range []obstacle{{way: way{slices.Concat(inside...)}, bracketed: true}, {way: way{slices.Concat(outside...)}}, {way: way{queued}, queued: true}} {
 		if len(o.way[0]) > 0 {
 			e.obstacles, e.blockable = append(e.obstacles, o), true
 		}
