@@ -82,7 +82,7 @@ func TestTargets(t *testing.T) {
 	const start = "_ZNSt6thread15_M_start_threadESt10unique_ptrINS_6_StateESt14default_deleteIS1_EEPFvvE"
 	checkModels(t, Builtin(), map[string]string{
 		start:          "spawn arg0 callee=*(**arg1+16) (*arg1); store arg1 source=0",
-		"CreateThread": "none",
+		"_beginthread": "none",
 	})
 	checkModels(t, Builtin().For("i686-linux-gnu"), map[string]string{start: "spawn arg0 callee=*(**arg1+8) (*arg1); store arg1 source=0"})
 	checkModels(t, Builtin().For("x86_64-unknown-freebsd14"), map[string]string{"mtx_lock": "acquire arg0 normal success=4"})

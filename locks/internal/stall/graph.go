@@ -21,6 +21,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"deadlint/internal/solver/term"
 	"deadlint/locks/internal/facts"
 	"deadlint/locks/internal/graph"
@@ -34,6 +36,7 @@ type Graph struct {
 	// behind lists, for each event, those that may not end while a thread is stuck at it.
 	behind map[facts.EventID][]facts.EventID
 
+	mayWaits  map[*facts.Func]bool
 	senders   map[*ident.Class][]sender
 	distances map[distanceKey]distances
 	watches   map[string]*watch
@@ -58,12 +61,11 @@ func New(p *facts.Program) *Graph {
 		}
 	}
 	for id, e := range p.Events {
-		var obstacles []facts.EventID
+		var obstacles bitset.BitSet
 		for _, f := range g.awaitedBy(e) {
-			obstacles = append(obstacles, f.AllEvents()...)
+			f.AddEventsTo(&obstacles)
 		}
-		slices.Sort(obstacles)
-		for _, obstacle := range slices.Compact(obstacles) {
+		for obstacle := range obstacles.EachSet() {
 			g.behind[obstacle] = append(g.behind[obstacle], facts.EventID(id))
 		}
 	}
@@ -82,6 +84,12 @@ func (g *Graph) servesAsLock(semaphore *ident.Class) bool {
 	return g.IsLock(semaphore, layer.Semaphore) || !g.IsGivenCount(semaphore) && slices.ContainsFunc(g.EventsOn(semaphore, facts.Action.Acquires), isMutex)
 }
 
+func (g *Graph) mayWait(f *facts.Func) bool {
+	return graph.Remember(&g.mayWaits, f, func() bool {
+		return slices.ContainsFunc(f.AllEvents(), func(id facts.EventID) bool { return g.IsWait(g.Events[id]) })
+	})
+}
+
 // awaitedBy gives the functions whose threads an event waits for. It gives none if a thread out of sight could end it.
 func (g *Graph) awaitedBy(e facts.EventClass) (bodies []*facts.Func) {
 	switch {
@@ -92,7 +100,7 @@ func (g *Graph) awaitedBy(e facts.EventClass) (bodies []*facts.Func) {
 		}
 	default:
 		for _, s := range g.sendersOf(e.Class) {
-			if isOutsider(s.Func) && !slices.ContainsFunc(s.AllEvents(), func(id facts.EventID) bool { return g.IsWait(g.Events[id]) }) {
+			if isOutsider(s.Func) && !g.mayWait(s.Func) {
 				return nil
 			}
 			bodies = append(bodies, s.Func)

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bits-and-blooms/bitset"
-
 	"deadlint/cond"
 	"deadlint/internal/base/limits"
 	"deadlint/internal/program/cxx"
@@ -73,9 +71,9 @@ const priceOfObstacle = 1
 type survey struct {
 	judge.Trial
 	*wait
-	graph      *Graph
-	stuckAt    []facts.EventID // the events that count as obstacles
-	isObstacle *bitset.BitSet  // the same, as a set; nil until asked
+	graph   *Graph
+	stuckAt []facts.EventID // the events that count as obstacles
+	passes  map[passing]bool
 
 	endings  map[visit][]ending
 	barriers map[visit][]barrier
@@ -228,15 +226,16 @@ func withEnding(list []ending, e ending) []ending {
 
 // passesObstacle reports whether a call takes a lock that counts as an obstacle, which its callee may not know by name.
 func (s *survey) passesObstacle(site facts.Site, nameless bool) bool {
-	if s.isObstacle == nil {
-		s.isObstacle = &bitset.BitSet{}
-		for _, id := range s.stuckAt {
-			s.isObstacle.Set(id)
-		}
-	}
-	return slices.ContainsFunc(site.Func.OccurrencesAt(site.Index), func(o facts.Occurrence) bool {
-		return o.Acquires() && (s.isObstacle.Test(o.ID) || nameless && o.Class.Weak())
+	return graph.Remember(&s.passes, passing{Site: site, nameless: nameless}, func() bool {
+		return slices.ContainsFunc(site.Func.OccurrencesAt(site.Index), func(o facts.Occurrence) bool {
+			return o.Acquires() && (slices.Contains(s.stuckAt, o.ID) || nameless && o.Class.Weak())
+		})
 	})
+}
+
+type passing struct {
+	facts.Site
+	nameless bool
 }
 
 // endingsAt gives the endings of one route, as far as its callee knows them.
