@@ -82,7 +82,7 @@ int main(void) { twice(); }`, []string{"half-modelled: grab and pthread_mutex_un
 void queue_up(struct turn *t) { unsigned mine = __sync_fetch_and_add(&t->both, 65536) >> 16; while ((*(volatile unsigned *)&t->both & 65535) != mine) {} }
 void move_on(struct turn *t) { __sync_fetch_and_add(&t->both, 1); }
 void f(void) { queue_up(&t); n++; move_on(&t); }
-void g(void) { queue_up(&t); n--; move_on(&t); }`, []string{"half-modelled: t.both: 2"}, 0},
+void g(void) { queue_up(&t); n--; move_on(&t); }`, []string{"half-modelled: t.both: 3"}, 0}, // the spin, and its two calls
 		"most uses look wrong": {misusedBy(6, 2), []string{"misread: enter: 8"}, 0},
 		"few uses look wrong":  {misusedBy(6, 6), nil, 6},
 		"one class has most of the sites": {`struct cell { pthread_mutex_t mu; int uses; };

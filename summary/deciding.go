@@ -12,7 +12,7 @@ import (
 
 // decides reports whether some branch may depend on a variable.
 func (p *Program) decides(id int32) bool {
-	return p.deciding[id].Load() || p.config.Library && p.Linked.Globals[id].Linkage != ir.Internal
+	return p.deciding[id].Load() || p.Functions[id].Imported || p.config.Library && p.Linked.Globals[id].Linkage != ir.Internal
 }
 
 // findDeciding marks the variables whose value a function tests, returns or copies.

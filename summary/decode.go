@@ -189,7 +189,7 @@ func decodeTargets(r *wire.Reader, f *Function) {
 	f.Targets, f.matters = make([][]int32, len(g.Sites)), f.matters || len(g.Changes) > 0
 	for i := 0; i < len(g.Sites) && !r.Failed(); i++ {
 		site := &g.Sites[i]
-		f.matters = f.matters || site.Effect != nil && site.Effect.Op != model.SetKind
+		f.matters = f.matters || site.Effect != nil && site.Effect.Op != model.SetKind && site.Effect.Op != model.Store
 		for id := range namedTargets(g, site) {
 			var kept bool
 			c := call{callee: id, inst: site.Inst}
