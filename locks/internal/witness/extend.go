@@ -43,6 +43,10 @@ func (s Seeker) isFeasible(p *Path) bool {
 	switch f := p.Func; {
 	case f.Root(p.Want.At) != term.None && f.Satisfiable(p.When):
 		return true
+	case f.IsApproximate(p.When) && f.Root(p.Want.At) != term.None && p.Inner != nil && p.Inner.HasHold():
+		// The hold and the wait are both below this call, whose own condition only says that it is made at all.
+		p.When = f.Exists(p.When, f.Vague)
+		return true
 	case f.IsApproximate(p.When):
 		s.Note(Approximate, p.Site)
 	default:
