@@ -73,22 +73,23 @@ const (
 
 // What a path keeps track of. Past these limits it knows less against itself.
 const (
-	Gates          = 16
-	Handovers      = 3 // threads through which one thread is seen to wait for another's turn
-	IdentityCalls  = 3 // from a test down to where a thread asks which it is
-	Tries          = 2
-	FirstCalls     = 4
-	AskedVariables = 10 // of a condition that is taken to a caller
-	AskedTermSize  = 12
-	CallContext    = 24  // callers against which a condition or a call's target is checked
-	ProbeSteps     = 100 // calls entered to see whether an order has an easy path
-	Visits         = 2   // of one function, in one descent
-	TypeHints      = 12  // for one address
-	TargetCache    = 1 << 18
-	ReachCache     = 1 << 25
-	SameClassRing  = 5    // threads in a ring among the locks of one class
-	LongerRings    = 3    // a ring may have this many locks more than the shortest through its order
-	EdgesPerDead   = 1024 // the graph of orders is made anew when one edge in so many has proved to have no path
+	Gates           = 16
+	Handovers       = 3 // threads through which one thread is seen to wait for another's turn
+	IdentityCalls   = 3 // from a test down to where a thread asks which it is
+	Tries           = 2
+	FirstCalls      = 4
+	AskedVariables  = 10 // of a condition that is taken to a caller
+	AskedTermSize   = 12
+	CallContext     = 24  // callers against which a condition or a call's target is checked
+	BarriersPerStep = 8   // places that may hold up a signal, which cost as much to weigh as a call does to enter
+	ProbeSteps      = 100 // calls entered to see whether an order has an easy path
+	Visits          = 2   // of one function, in one descent
+	TypeHints       = 12  // for one address
+	TargetCache     = 1 << 18
+	ReachCache      = 1 << 25
+	SameClassRing   = 5    // threads in a ring among the locks of one class
+	LongerRings     = 3    // a ring may have this many locks more than the shortest through its order
+	EdgesPerDead    = 1024 // the graph of orders is made anew when one edge in so many has proved to have no path
 )
 
 // What is told.

@@ -90,6 +90,7 @@ type visit struct {
 // A barrier is a site with routes to obstacles.
 type barrier struct {
 	facts.Site
+	repeats    bool
 	cheap, all []facts.Route
 }
 
@@ -358,8 +359,10 @@ func (s *survey) addObstacles(e *ending, signal facts.Site, first int32, nameles
 	}
 	var inside, outside [][]facts.Route
 	var queued []facts.Route
-	runsTasks := e.isTask && signal.HasUserFrame() && signal.Repeats()
-	for _, b := range slices.Backward(s.barriersIn(f, nameless)) {
+	repeats, barriers := signal.Repeats(), s.barriersIn(f, nameless)
+	runsTasks := e.isTask && repeats && signal.HasUserFrame()
+	s.Spend(1 + len(barriers)/limits.BarriersPerStep)
+	for _, b := range slices.Backward(barriers) {
 		isBefore := b.Index < signal.Index && b.At().Inst != signal.At().Inst && !f.Disjoint(b.At().When, signal.At().When)
 		switch {
 		case b.Index < first:
@@ -368,7 +371,7 @@ func (s *survey) addObstacles(e *ending, signal facts.Site, first int32, nameles
 		case isBefore && own.has(b.Index):
 			inside = append(inside, b.all)
 		case len(b.cheap) == 0:
-		case isBefore, s.recurs && b.Repeats() && signal.Repeats(): // or before the signal of a later round
+		case isBefore, s.recurs && repeats && b.repeats: // or before the signal of a later round
 			outside = append(outside, b.cheap)
 		}
 		if isBefore && b.Index >= first && len(b.cheap) > 0 {
@@ -405,6 +408,7 @@ func (s *survey) barriersIn(f *facts.Func, nameless bool) []barrier {
 				}
 			}
 			if len(b.all) > 0 {
+				b.repeats = b.Repeats()
 				barriers = append(barriers, b)
 			}
 		}

@@ -62,6 +62,9 @@ func (f *Finder) Lenient() *Finder {
 // Renew gives the finder a whole allowance of work, as for each rule.
 func (f *Finder) Renew() { f.work = 0 }
 
+// Spend counts work that a rule does by itself against the allowance.
+func (f *Finder) Spend(steps int) { f.work += steps }
+
 // IsSpent reports whether the allowance is used up. Searches that have begun go on to their own budgets.
 func (f *Finder) IsSpent() bool { return f.work > limits.RuleSteps.Max }
 
