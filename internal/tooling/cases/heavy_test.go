@@ -24,7 +24,11 @@ func TestCasesWithEachClang(t *testing.T) {
 
 func TestCasesWithLibcxx(t *testing.T) {
 	for _, folder := range append([]string{"cpp"}, mixedFolders...) {
-		judgeAll(t, folder, folder+"/*.cpp", testenv.ClangVersion(t, 19), bothLevels, libcxx)
+		levels := []string{"O0"} // both for all would take CI too long
+		if folder == "cpp" || folder == "hangs" {
+			levels = bothLevels
+		}
+		judgeAll(t, folder, folder+"/*.cpp", testenv.ClangVersion(t, 19), levels, libcxx)
 	}
 }
 
